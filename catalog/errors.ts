@@ -1,0 +1,119 @@
+/** The SQLSTATEs that SydraDB raises, under PostgreSQL's condition names. */
+export const SqlState = {
+  protocolViolation: '08P01',
+  featureNotSupported: '0A000',
+  dataException: '22000',
+  stringDataRightTruncation: '22001',
+  numericValueOutOfRange: '22003',
+  nullValueNotAllowed: '22004',
+  invalidDatetimeFormat: '22007',
+  datetimeFieldOverflow: '22008',
+  invalidTimeZoneDisplacementValue: '22009',
+  substringError: '22011',
+  divisionByZero: '22012',
+  intervalFieldOverflow: '22015',
+  invalidEscapeCharacter: '22019',
+  invalidRegularExpression: '2201B',
+  invalidArgumentForLogarithm: '2201E',
+  invalidArgumentForPowerFunction: '2201F',
+  invalidRowCountInLimitClause: '2201W',
+  invalidRowCountInResultOffsetClause: '2201X',
+  characterNotInRepertoire: '22021',
+  invalidParameterValue: '22023',
+  invalidEscapeSequence: '22025',
+  arraySubscriptError: '2202E',
+  invalidTextRepresentation: '22P02',
+  invalidBinaryRepresentation: '22P03',
+  activeSqlTransaction: '25001',
+  noActiveSqlTransaction: '25P01',
+  inFailedSqlTransaction: '25P02',
+  invalidSqlStatementName: '26000',
+  invalidAuthorizationSpecification: '28000',
+  invalidPassword: '28P01',
+  invalidCursorName: '34000',
+  invalidCatalogName: '3D000',
+  syntaxError: '42601',
+  invalidName: '42602',
+  nameTooLong: '42622',
+  ambiguousColumn: '42702',
+  undefinedColumn: '42703',
+  undefinedObject: '42704',
+  duplicateObject: '42710',
+  ambiguousFunction: '42725',
+  groupingError: '42803',
+  datatypeMismatch: '42804',
+  wrongObjectType: '42809',
+  cannotCoerce: '42846',
+  undefinedFunction: '42883',
+  undefinedTable: '42P01',
+  undefinedParameter: '42P02',
+  duplicateCursor: '42P03',
+  duplicatePreparedStatement: '42P05',
+  ambiguousParameter: '42P08',
+  invalidColumnReference: '42P10',
+  indeterminateDatatype: '42P18',
+  insufficientResources: '53000',
+  diskFull: '53100',
+  outOfMemory: '53200',
+  tooManyConnections: '53300',
+  programLimitExceeded: '54000',
+  statementTooComplex: '54001',
+  tooManyColumns: '54011',
+  objectNotInPrerequisiteState: '55000',
+  objectInUse: '55006',
+  cantChangeRuntimeParam: '55P02',
+  queryCanceled: '57014',
+  adminShutdown: '57P01',
+  ioError: '58030',
+  configFileError: 'F0000',
+  internalError: 'XX000',
+  dataCorrupted: 'XX001',
+} as const;
+
+export type SqlStateCode = (typeof SqlState)[keyof typeof SqlState];
+
+/** A stretch of a statement's text, in UTF-16 units from 0; `end` is not included. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface ErrorDetails {
+  readonly detail?: string;
+  readonly hint?: string;
+  readonly span?: Span;
+  readonly cause?: unknown;
+}
+
+/** The one error type that reaches users, on every protocol. */
+export class SydraError extends Error {
+  readonly code: SqlStateCode;
+  readonly detail: string | undefined;
+  readonly hint: string | undefined;
+  /** Set late where the fault is found by code that never sees the statement. */
+  span: Span | undefined;
+
+  constructor(code: SqlStateCode, message: string, details: ErrorDetails = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.name = 'SydraError';
+    this.code = code;
+    this.detail = details.detail;
+    this.hint = details.hint;
+    this.span = details.span;
+  }
+}
+
+/** Refuses a construct by name, so that nothing is ever ignored. */
+export function unsupported(construct: string, span?: Span): SydraError {
+  return new SydraError(SqlState.featureNotSupported, `${construct} is not supported`, { span });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Anything that is not already a `SydraError` is a fault of ours. */
+export function toSydraError(error: unknown): SydraError {
+  if (error instanceof SydraError) return error;
+  return new SydraError(SqlState.internalError, messageOf(error), { cause: error });
+}

@@ -1,0 +1,32 @@
+import { SqlState, SydraError } from './errors.js';
+
+const MIB = 1024 * 1024;
+
+/** Every fixed bound on what a client can ask for. `docs/limits.md` lists them. */
+export const LIMITS = {
+  bodyBytes: 64 * MIB,
+  lineBytes: 1 * MIB,
+  /** One request's rows as typed columns, which sparse lines can make larger than their text. */
+  writeBytes: 256 * MIB,
+  reportedLines: 1000,
+  nameBytes: 255,
+  databases: 1000,
+  tablesPerDatabase: 100_000,
+  columnsPerTable: 1600,
+  seriesPerTable: 5_000_000,
+  statementBytes: 1 * MIB,
+  expressionDepth: 400,
+  parameters: 65_535,
+  resultColumns: 1664,
+  /** The longest text that a function may build. */
+  textBytes: 64 * MIB,
+  messageBytes: 16 * MIB,
+  connections: 1000,
+  preparedStatements: 10_000,
+  portals: 100,
+  loginMs: 10_000,
+} as const;
+
+export function limitExceeded(what: string, limit: number): SydraError {
+  return new SydraError(SqlState.programLimitExceeded, `${what} exceeds the limit of ${limit}`);
+}

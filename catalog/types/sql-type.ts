@@ -1,0 +1,74 @@
+import type { TimeZone } from '../time/time-zone.js';
+import type { Decimal } from './decimal.js';
+
+/**
+ * A 64-bit integer: a `number` whenever it is a safe integer, a `bigint` only beyond that. Each
+ * value thus has one form, so `===` and `Map` work, and everyday values cost no allocation.
+ */
+export type Int64 = number | bigint;
+
+export interface Interval {
+  readonly months: number;
+  readonly days: number;
+  readonly microseconds: Int64;
+}
+
+/**
+ * A SQL value other than NULL. Its type says how to read it:
+ *
+ * | Type                       | Form                                                     |
+ * |----------------------------|----------------------------------------------------------|
+ * | bool                       | `boolean`                                                |
+ * | int2, int4, float4, float8 | `number`                                                 |
+ * | int8                       | `Int64`                                                  |
+ * | numeric                    | `Decimal`                                                |
+ * | text, varchar, unknown     | `string`                                                 |
+ * | date                       | `number` of days since 1970-01-01, or ±`Infinity`        |
+ * | timestamp, timestamptz     | `Int64` of microseconds since 1970-01-01, or ±`Infinity` |
+ * | interval                   | `Interval`                                               |
+ * | arrays                     | an array of values, nested for more dimensions           |
+ */
+export type Datum = boolean | number | bigint | string | Decimal | Interval | readonly Value[];
+
+export type Value = Datum | null;
+
+/** What reading or writing a value may depend on, besides the value. */
+export interface ValueContext {
+  readonly timeZone: TimeZone;
+  /** The start of the transaction, which `now()` and the input `'now'` give. */
+  readonly nowUs: number;
+}
+
+/** `pg_type.typcategory`, which steers implicit casts. */
+export type TypeCategory = 'A' | 'B' | 'D' | 'N' | 'P' | 'S' | 'T' | 'U' | 'X';
+
+export interface SqlType<T extends Datum = Datum> {
+  readonly oid: number;
+  /** As in `pg_type`: `int8`. */
+  readonly name: string;
+  /** As in messages: `bigint`. */
+  readonly displayName: string;
+  /** `pg_type.typlen`: negative where the length varies. */
+  readonly sizeBytes: number;
+  readonly category: TypeCategory;
+  /** Whether overload resolution leans to this type within its category. */
+  readonly preferred: boolean;
+  /** Set for array types. */
+  readonly element?: SqlType;
+
+  parse(text: string, context: ValueContext): T;
+  format(value: T, context: ValueContext): string;
+  /** Reads the binary wire form. */
+  receive(bytes: Buffer): T;
+  /** Writes the binary wire form. */
+  send(value: T): Buffer;
+  /** PostgreSQL's sort order: NaN last, text by code point as in the `C` collation. */
+  compare(left: T, right: T): number;
+  /** A primitive that two values share, as a `Map` key, exactly when they compare equal. */
+  hashKey(value: T): boolean | number | bigint | string;
+
+  /** Packs the numbers of `numeric(10, 2)` or `varchar(5)` into a type modifier. */
+  packModifier?(numbers: readonly number[]): number;
+  /** Rounds or cuts a value to a modifier. Only an explicit cast may cut text in silence. */
+  applyModifier?(value: T, modifier: number, explicit: boolean): T;
+}

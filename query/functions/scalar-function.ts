@@ -1,0 +1,44 @@
+import type { SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
+
+/** What a function may know of the connection that calls it. */
+export interface CallContext extends ValueContext {
+  readonly database: string;
+  readonly user: string;
+  readonly serverVersion: string;
+  readonly backendPid: number;
+  /** The value of a run-time setting; `undefined` if there is no such setting. */
+  setting(name: string): string | undefined;
+}
+
+/** Buckets of one fixed width, one of which starts at `originUs`. */
+export interface TimeGrid {
+  readonly widthUs: number;
+  readonly originUs: number;
+}
+
+export interface Signature {
+  /** In lower case. An operator is named by its symbol, and takes one argument if it is prefix. */
+  readonly name: string;
+  readonly parameters: readonly SqlType[];
+  /** Whether the last parameter may be given more than once. */
+  readonly variadic?: boolean;
+  readonly result: SqlType;
+}
+
+export type Evaluate = (context: CallContext, ...args: Value[]) => Value;
+
+export interface ScalarFunction extends Signature {
+  readonly kind: 'scalar';
+  /** A strict function gives NULL for any NULL argument, without being called. */
+  readonly strict: boolean;
+  /** A volatile function is called for every row, even with constant arguments. */
+  readonly volatile: boolean;
+  /** `types` are those of the arguments as they are passed, for functions that take any type. */
+  bind(types: readonly SqlType[]): Evaluate;
+  /**
+   * A hint for the planner, on functions that round a timestamp down. Given the other arguments
+   * (`undefined` stands in the timestamp's place), it names a grid within each of whose buckets
+   * the result does not change, if there is one.
+   */
+  timeGrid?(context: CallContext, args: readonly (Value | undefined)[]): TimeGrid | undefined;
+}
