@@ -1,0 +1,48 @@
+/** What the benchmark needs of a server. */
+import type { Row } from '../answers.js';
+import type { Query } from '../queries.js';
+import type { BodyFormat } from '../workload.js';
+
+export interface Contender {
+  readonly name: string;
+  readonly format: BodyFormat;
+  /** What `diskBytes` counts, for the report. */
+  readonly diskCounts: string;
+  /** The kinds of query that its language can ask, if not all. */
+  readonly queryKinds?: readonly Query['kind'][];
+  isInstalled(): boolean;
+  /** Starts it on loopback with an empty temporary folder. */
+  start(): Promise<RunningServer>;
+}
+
+export interface RunningServer {
+  readonly version: string;
+  /** Resolves when the last batch has been acknowledged. */
+  load(bodies: readonly Buffer[]): Promise<void>;
+  /** Resolves when the server has finished the flushing and compaction that follow a load. */
+  settle(): Promise<void>;
+  /** Resolves when the client has read and parsed the whole answer. */
+  ask(query: Query): Promise<Reply>;
+  diskBytes(): Promise<number>;
+  peakResidentBytes(): number | undefined;
+  stop(): Promise<void>;
+}
+
+export interface Reply {
+  /** Reshapes the parsed answer for comparison, which is done after the clock has stopped. */
+  rows(): Row[];
+}
+
+/** Sends the batches in order, each over whichever connection is free first. */
+export async function sendBatches<Connection>(
+  bodies: readonly Buffer[],
+  connections: readonly Connection[],
+  send: (connection: Connection, body: Buffer) => Promise<unknown>,
+): Promise<void> {
+  const queue = bodies.values();
+  await Promise.all(
+    connections.map(async (connection) => {
+      for (const body of queue) await send(connection, body);
+    }),
+  );
+}

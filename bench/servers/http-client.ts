@@ -1,0 +1,57 @@
+/** The benchmark's HTTP client: one kept-alive loopback connection. */
+import { Client } from 'undici';
+import { LOAD_CONNECTIONS } from '../workload.js';
+import { sendBatches } from './contender.js';
+import { LOOPBACK } from './sandbox.js';
+
+export const DATABASE = 'bench';
+
+/** Long enough for a full compaction, or the slowest query, on a slow machine. */
+export const PATIENCE_MS = 600_000;
+
+export class HttpClient {
+  readonly #client: Client;
+
+  constructor(port: number) {
+    this.#client = new Client(`http://${LOOPBACK}:${port}`, {
+      keepAliveTimeout: PATIENCE_MS,
+      headersTimeout: PATIENCE_MS,
+      bodyTimeout: PATIENCE_MS,
+    });
+  }
+
+  get(path: string, parameters?: Record<string, string>): Promise<string> {
+    return this.#request(
+      'GET',
+      parameters ? `${path}?${new URLSearchParams(parameters).toString()}` : path,
+    );
+  }
+
+  post(path: string, body?: Buffer): Promise<string> {
+    return this.#request('POST', path, body);
+  }
+
+  close(): Promise<void> {
+    return this.#client.destroy();
+  }
+
+  async #request(method: string, path: string, body?: Buffer): Promise<string> {
+    const response = await this.#client.request({ method, path, body });
+    const text = await response.body.text();
+    if (response.statusCode >= 300) {
+      throw new Error(`${method} ${path} answered ${response.statusCode}: ${text.slice(0, 500)}`);
+    }
+    return text;
+  }
+}
+
+export async function loadLineProtocol(port: number, bodies: readonly Buffer[]): Promise<void> {
+  const clients = Array.from({ length: LOAD_CONNECTIONS }, () => new HttpClient(port));
+  try {
+    await sendBatches(bodies, clients, (client, body) =>
+      client.post(`/write?db=${DATABASE}&precision=ns`, body),
+    );
+  } finally {
+    await Promise.all(clients.map((client) => client.close()));
+  }
+}

@@ -1,0 +1,54 @@
+/** SydraDB as its command starts it, on default settings. */
+import { fileURLToPath } from 'node:url';
+import type pg from 'pg';
+import { LINE_PROTOCOL } from '../workload.js';
+import type { Contender, RunningServer } from './contender.js';
+import { DATABASE, HttpClient, loadLineProtocol } from './http-client.js';
+import { LOOPBACK, Sandbox, freePorts } from './sandbox.js';
+import { askInSql, connect } from './sql-client.js';
+
+const COMMAND = fileURLToPath(new URL('../../server/cli/main.js', import.meta.url));
+
+async function start(sandbox: Sandbox, nodeArgs: readonly string[]): Promise<RunningServer> {
+  const [httpPort, pgPort] = await freePorts(2);
+  sandbox.spawn(process.execPath, [
+    // Profiles go to the caller's folder, since the server's own is removed.
+    `--diagnostic-dir=${process.cwd()}`,
+    ...nodeArgs,
+    ...[COMMAND, 'serve', '--data-dir', sandbox.dataFolder],
+    ...['--http-port', String(httpPort), '--pg-port', String(pgPort)],
+  ]);
+  const http = new HttpClient(httpPort);
+  await sandbox.waitUntilReady(() => http.get('/health'));
+  const { version } = JSON.parse(await http.get('/health')) as { version: string };
+
+  let sql: pg.Client | undefined;
+  return {
+    version,
+    load: (bodies) => loadLineProtocol(httpPort, bodies),
+    async settle() {
+      await http.post('/__admin/compact');
+    },
+    async ask(query) {
+      // The load creates the database, so the first warm-up opens the connection.
+      sql ??= await connect({ host: LOOPBACK, port: pgPort, user: 'sydra', database: DATABASE });
+      return askInSql(sql, query, (interval) => `time_bucket(${interval}, time)`);
+    },
+    diskBytes: () => Promise.resolve(sandbox.dataBytes()),
+    peakResidentBytes: () => sandbox.peakResidentBytes(),
+    async stop() {
+      await Promise.allSettled([sql?.end(), http.close()]);
+      await sandbox.close();
+    },
+  };
+}
+
+export function sydradb(nodeArgs: readonly string[]): Contender {
+  return {
+    name: 'SydraDB',
+    format: LINE_PROTOCOL,
+    diskCounts: 'all files of its data folder',
+    isInstalled: () => true,
+    start: () => Sandbox.open((sandbox) => start(sandbox, nodeArgs)),
+  };
+}
