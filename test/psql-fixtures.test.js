@@ -1,0 +1,51 @@
+import { pino } from 'pino';
+import t from 'tap';
+import { startServer } from '../dist/server/index.js';
+import { answerOf, connect } from './support/fixture-client.js';
+import { readData, readScript, scriptNames } from './support/fixture-script.js';
+
+async function post(server, path, body) {
+  const response = await fetch(`http://127.0.0.1:${server.httpPort}${path}`, {
+    method: 'POST',
+    body,
+  });
+  const text = await response.text();
+  if (!response.ok) throw new Error(`POST ${path} answered ${response.status}: ${text}`);
+}
+
+async function replay(t, blocks, { compacts }) {
+  const server = await startServer({
+    config: { data_dir: t.testdir(), http_port: 0, pg_port: 0 },
+    logger: pino({ level: 'silent' }),
+  });
+  let client;
+  try {
+    client = await connect(server.pgPort);
+    for (const block of blocks) {
+      if (block.load) {
+        await post(server, '/write?db=sydra&precision=ns', readData(block.load));
+        if (compacts) await post(server, '/__admin/compact');
+      }
+      if (block.sql === undefined) continue;
+      const { lines, message } = await answerOf(client, block);
+      const expected = block.answer ?? ['(not recorded: run npm run fixtures:record)'];
+      t.equal(lines.join('\n'), expected.join('\n'), `${block.place} ${block.sql.split('\n')[0]}`, {
+        // The script's line says where; a stack and source of this loop would add nothing.
+        at: null,
+        stack: '',
+        ...(message && { serverMessage: message }),
+      });
+    }
+  } finally {
+    await client?.end();
+    await server.stop();
+  }
+}
+
+for (const name of scriptNames()) {
+  const blocks = readScript(name);
+  t.test(name, (t) => replay(t, blocks, { compacts: false }));
+  if (blocks.some((block) => block.load)) {
+    t.test(`${name}, compacted`, (t) => replay(t, blocks, { compacts: true }));
+  }
+}

@@ -1,0 +1,55 @@
+/** Asks a server a fixture's statement, and writes the answer as a script holds it. */
+import pg from 'pg';
+
+/** Text that could be taken for NULL, a blank line, a tag, a cell's edge or a quoted cell. */
+const NEEDS_QUOTES = /^$|^NULL$|^["\s]|^=>|\s$|[|\p{Cc}\u2028\u2029]/u;
+
+function formatCell(text) {
+  if (text === null) return 'NULL';
+  if (!NEEDS_QUOTES.test(text)) return text;
+  return JSON.stringify(text).replace(
+    /[\u2028\u2029]/g,
+    (mark) => `\\u${mark.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/** Connects as user `sydra` to database `sydra`. Values stay the text that the server sent. */
+export async function connect(port) {
+  const client = new pg.Client({
+    host: '127.0.0.1',
+    port,
+    user: 'sydra',
+    database: 'sydra',
+    ssl: false,
+    types: { getTypeParser: () => (text) => text },
+  });
+  await client.connect();
+  return client;
+}
+
+/** The answer's `lines`, and an error's `message`, which is shown but never compared. */
+export async function answerOf(client, { sql, rowsort, place }) {
+  // A result of `pg` keeps only a tag's first word, so the tag is read from the connection.
+  let tag = 'EMPTY';
+  const keepTag = (message) => (tag = message.text);
+  client.connection.on('commandComplete', keepTag);
+  try {
+    const result = await client.query({ text: sql, rowMode: 'array' });
+    if (Array.isArray(result)) throw new Error(`${place}: a case holds one statement`);
+    const header = result.fields.map((field) => `${formatCell(field.name)}:${field.dataTypeID}`);
+    const rows = result.rows.map((row) => row.map(formatCell).join(' | ') || '=> ROW');
+    const isTagImplied = rows.length > 0 && tag === `SELECT ${rows.length}`;
+    return {
+      lines: [
+        ...(header.length > 0 ? [header.join(' | ')] : []),
+        ...(rowsort ? rows.sort() : rows),
+        ...(isTagImplied ? [] : [`=> ${tag}`]),
+      ],
+    };
+  } catch (error) {
+    if (!(error instanceof pg.DatabaseError)) throw error;
+    return { lines: [`=> ERROR ${error.code}`], message: error.message };
+  } finally {
+    client.connection.off('commandComplete', keepTag);
+  }
+}
