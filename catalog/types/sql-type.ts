@@ -55,6 +55,8 @@ export interface SqlType<T extends Datum = Datum> {
   readonly preferred: boolean;
   /** Set for array types. */
   readonly element?: SqlType;
+  /** The OID of the type of arrays of this type, if there is one. */
+  readonly arrayOid?: number;
 
   parse(text: string, context: ValueContext): T;
   format(value: T, context: ValueContext): string;
