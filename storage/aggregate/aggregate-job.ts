@@ -1,0 +1,180 @@
+import type { Column } from '../column.js';
+import type { FileSystem } from '../files/file-system.js';
+import { bucketStart } from '../read/buckets.js';
+import type { Rows } from '../read/rows.js';
+import { SeriesReader, type TableSources } from '../read/series-reader.js';
+import { SegmentFiles } from '../segment/segment-files.js';
+import type { Bucketing, TimeRange } from '../store.js';
+import { type FieldPlan, FieldTotals, type Totals } from './field-totals.js';
+
+/** A job stops at this many slots and says where to go on, which bounds its memory. */
+const MAX_SLOTS = 32_768;
+
+export interface ResumePoint {
+  /** A position in the job's `series`. */
+  readonly position: number;
+  readonly startUs: number;
+}
+
+export interface AggregateJob {
+  readonly sources: TableSources;
+  /** For each of the sources' fields. */
+  readonly fields: readonly FieldPlan[];
+  readonly series: Int32Array;
+  /** For each of `series`, a number that it shares with the others of its group. */
+  readonly groups: Int32Array;
+  readonly range: TimeRange;
+  readonly buckets: Bucketing | null;
+  readonly from: ResumePoint;
+  /** In shared memory: once its element is not 0, nobody wants the result. */
+  readonly abandoned: Int32Array | null;
+}
+
+/** A slot is one bucket of one group. */
+export interface AggregateResult {
+  /** For each slot, one of its group's series. */
+  readonly series: Int32Array;
+  readonly bucketStartsUs: Float64Array;
+  readonly rowCounts: Float64Array;
+  readonly fields: readonly Totals[];
+  readonly resume: ResumePoint | null;
+}
+
+export function runAggregateJob(job: AggregateJob, files: FileSystem): AggregateResult {
+  const segments = new SegmentFiles(files);
+  try {
+    return aggregateSeries(job, segments);
+  } finally {
+    segments.closeAll();
+  }
+}
+
+export function aggregateSeries(job: AggregateJob, segments: SegmentFiles): AggregateResult {
+  const { series, groups, range, from, abandoned } = job;
+  const reader = new SeriesReader(segments, job.sources);
+  const slots = new Slots(job.fields, job.buckets);
+  for (let position = from.position; position < series.length; position++) {
+    const startUs = position === from.position ? from.startUs : range.startUs;
+    reader.seek(series[position], { startUs, endUs: range.endUs });
+    for (let rows = reader.next(); rows !== null; rows = reader.next()) {
+      if (abandoned !== null && Atomics.load(abandoned, 0) !== 0) return slots.result(null);
+      const stoppedAtUs = slots.add(series[position], groups[position], rows);
+      if (stoppedAtUs !== null) return slots.result({ position, startUs: stoppedAtUs });
+    }
+  }
+  return slots.result(null);
+}
+
+class Slots {
+  private readonly totals: FieldTotals[];
+  private capacity = 0;
+  private readonly series: number[] = [];
+  private readonly groups: number[] = [];
+  private readonly startsUs: number[] = [];
+  private readonly rowCounts: number[] = [];
+  private readonly byGroup = new Map<number, Map<number, number>>();
+  private lastSlot = -1;
+
+  /** The current rows, cut into runs that each fall in one slot. */
+  private readonly runSlots: number[] = [];
+  private readonly runEnds: number[] = [];
+  private runCount = 0;
+
+  constructor(
+    fields: readonly FieldPlan[],
+    private readonly buckets: Bucketing | null,
+  ) {
+    this.totals = fields.map((plan) => new FieldTotals(plan));
+  }
+
+  /** Returns `null`, or the time of the first row for which no slot was left. */
+  add(series: number, group: number, rows: Rows): number | null {
+    const stoppedAtUs = this.cutIntoRuns(series, group, rows);
+    const oneBlockInOneSlot = rows.whole && this.runCount === 1 && stoppedAtUs === null;
+    for (let field = 0; field < this.totals.length; field++) {
+      const totals = this.totals[field];
+      const statistics = oneBlockInOneSlot ? rows.statistics(field) : null;
+      if (statistics !== null && totals.addStatistics(this.runSlots[0], statistics)) continue;
+      const column = rows.field(field);
+      if (column !== null) this.addRuns(totals, column, rows.start);
+    }
+    return stoppedAtUs;
+  }
+
+  result(resume: ResumePoint | null): AggregateResult {
+    return {
+      series: Int32Array.from(this.series),
+      bucketStartsUs: Float64Array.from(this.startsUs),
+      rowCounts: Float64Array.from(this.rowCounts),
+      fields: this.totals,
+      resume,
+    };
+  }
+
+  private cutIntoRuns(series: number, group: number, rows: Rows): number | null {
+    const { buckets } = this;
+    const { end } = rows;
+    const times = buckets === null ? null : rows.time().values;
+    let startUs = 0;
+    let endUs = -Infinity;
+    this.runCount = 0;
+    for (let start = rows.start, row = start; start < end; start = row) {
+      if (buckets === null || times === null) {
+        row = end;
+      } else {
+        const { widthUs, originUs } = buckets;
+        startUs = times[row] < endUs + widthUs ? endUs : bucketStart(times[row], widthUs, originUs);
+        endUs = startUs + widthUs;
+        if (times[end - 1] < endUs) row = end;
+        else
+          do row++;
+          while (times[row] < endUs);
+      }
+      const slot = this.slotOf(series, group, startUs);
+      if (slot === MAX_SLOTS) return rows.time().values[start];
+      this.rowCounts[slot] += row - start;
+      this.runSlots[this.runCount] = slot;
+      this.runEnds[this.runCount++] = row;
+    }
+    return null;
+  }
+
+  private slotOf(series: number, group: number, startUs: number): number {
+    // The series of a group mostly visit the same buckets in the same order.
+    const next = this.lastSlot + 1;
+    if (next < this.groups.length && this.startsUs[next] === startUs) {
+      if (this.groups[next] === group) return (this.lastSlot = next);
+    }
+    let slots = this.byGroup.get(group);
+    if (slots === undefined) this.byGroup.set(group, (slots = new Map<number, number>()));
+    let slot = slots.get(startUs);
+    if (slot === undefined) {
+      slot = this.groups.length;
+      if (slot === MAX_SLOTS) return slot;
+      slots.set(startUs, slot);
+      this.series.push(series);
+      this.groups.push(group);
+      this.startsUs.push(startUs);
+      this.rowCounts.push(0);
+      if (slot === this.capacity) {
+        this.capacity = Math.max(128, 4 * this.capacity);
+        for (const totals of this.totals) totals.reserve(this.capacity);
+      }
+    }
+    return (this.lastSlot = slot);
+  }
+
+  private addRuns(totals: FieldTotals, column: Column, start: number): void {
+    const { nulls } = column;
+    for (let run = 0; run < this.runCount; run++) {
+      const slot = this.runSlots[run];
+      const end = this.runEnds[run];
+      while (start < end) {
+        let stop = nulls === null ? end : start;
+        while (stop < end && nulls?.[stop] === 0) stop++;
+        if (stop > start) totals.addRun(slot, column, start, stop);
+        start = Math.min(stop + 1, end);
+      }
+    }
+  }
+}

@@ -1,0 +1,187 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import type { TableDefinition } from '../../catalog/table.js';
+import { DISK } from '../files/disk.js';
+import type { FileSystem } from '../files/file-system.js';
+import { toStorageError } from '../files/framing.js';
+import { Layout } from '../files/layout.js';
+import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
+import type { Log } from '../log.js';
+import type { Snapshot, Store, Write } from '../store.js';
+import type { Operation } from '../wal/operations.js';
+import { replayWal } from '../wal/replay.js';
+import { Wal } from '../wal/wal.js';
+import { Compactor } from './compactor.js';
+import { Flusher } from './flusher.js';
+import { openManifest, removeUnlistedSegments } from './manifest.js';
+import { planWrite } from './plan-write.js';
+import { EmbeddedSnapshot } from './snapshot.js';
+import { StoreState } from './store-state.js';
+
+const TICK_MS = 1000;
+/** Rows that trickle in are flushed at this age, which bounds the WAL that a restart replays. */
+const MAX_MEMTABLE_AGE_MS = 10 * 60_000;
+/** Compaction follows each flush, and runs this often besides, for retention's sake. */
+const COMPACTION_PERIOD_MS = 60_000;
+
+export interface EmbeddedStoreOptions {
+  /** The caller must hold the folder's lock. */
+  readonly folder: string;
+  readonly fsync: 'always' | 'interval' | 'none';
+  readonly syncWithinMs: number;
+  readonly memtableMaxBytes: number;
+  readonly retentionDays: (tableName: string) => number;
+  readonly log: Log;
+  /** In place of the disk. Jobs then run on the main thread. */
+  readonly files?: FileSystem;
+}
+
+/** The store that lives in a data folder: a WAL, memtables and segments. */
+export class EmbeddedStore implements Store {
+  private readonly flusher: Flusher;
+  private readonly compactor: Compactor;
+  private readonly ticker = setInterval(() => this.tick(), TICK_MS).unref();
+  private syncTimer: NodeJS.Timeout | null = null;
+  private compactionDueAtMs = 0;
+  /** After a failed flush, only the ticker tries again, rather than every write. */
+  private flushFailed = false;
+  private closing: Promise<void> | null = null;
+
+  private constructor(
+    private readonly options: EmbeddedStoreOptions,
+    private readonly state: StoreState,
+    private readonly wal: Wal,
+  ) {
+    this.flusher = new Flusher(state, wal);
+    this.compactor = new Compactor(state);
+  }
+
+  /** Opens or creates a store, and recovers whatever a crash left in it. */
+  static async open(options: EmbeddedStoreOptions): Promise<EmbeddedStore> {
+    const { folder, log, retentionDays, files = DISK } = options;
+    const layout = new Layout(folder);
+    const jobs = files === DISK ? new ThreadRunner() : inlineRunner(files);
+    try {
+      files.makeFolder(folder);
+      const manifest = await openManifest(files, layout);
+      files.makeFolder(layout.walFolder);
+      files.makeFolder(layout.tablesFolder);
+      // A killed process may have renamed this manifest into place and not synced that.
+      await files.syncFolder(folder);
+      const state = new StoreState({ files, layout, jobs, log, retentionDays }, manifest);
+      const apply = (operations: Operation[]): void => state.apply(operations);
+      const recovered = await replayWal(files, layout, manifest.walPosition, apply, log);
+      await removeUnlistedSegments(files, layout, manifest);
+      return new EmbeddedStore(options, state, new Wal(files, layout, recovered));
+    } catch (error) {
+      await jobs.close();
+      throw toStorageError(error, `open the data folder ${folder}`);
+    }
+  }
+
+  hasDatabase(database: string): boolean {
+    return this.state.schema.databases.has(database);
+  }
+
+  tables(database: string): TableDefinition[] {
+    const tables = this.state.schema.databases.get(database)?.tables.values() ?? [];
+    return Array.from(tables, (table) => table.definition);
+  }
+
+  findTable(database: string, name: string): TableDefinition | undefined {
+    return this.state.schema.databases.get(database)?.tables.get(name)?.definition;
+  }
+
+  get bufferedBytes(): number {
+    return this.state.active.sizeBytes + (this.state.frozen?.sizeBytes ?? 0);
+  }
+
+  async write(write: Write): Promise<void> {
+    if (this.closing !== null) throw new SydraError(SqlState.adminShutdown, 'the store is closed');
+    const operations = planWrite(this.state.schema, write);
+    if (operations.length > 0) {
+      this.wal.append(operations);
+      this.state.apply(operations);
+      this.flushIfFull();
+    }
+    if (this.options.fsync === 'always') await this.wal.sync();
+    if (this.options.fsync === 'interval') this.syncSoon();
+  }
+
+  snapshot(): Snapshot {
+    return new EmbeddedSnapshot(this.state);
+  }
+
+  flush(): Promise<void> {
+    return this.flusher.flush();
+  }
+
+  async compact(): Promise<void> {
+    await this.flush();
+    await this.compactor.compact(true);
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    clearInterval(this.ticker);
+    clearTimeout(this.syncTimer ?? undefined);
+    const compactorStopped = this.compactor.stop();
+    await this.flush().catch((err: unknown) =>
+      this.options.log.warn({ err }, 'the last flush failed; its rows stay in the WAL'),
+    );
+    // This cuts short a long compaction, whose unfinished file the next start removes.
+    await this.state.environment.jobs.close();
+    await compactorStopped;
+    await this.state.removalsDone();
+    this.state.segments.closeAll();
+    await this.wal.close();
+  }
+
+  /** Starts the sync half way through the interval, which leaves it the other half to finish. */
+  private syncSoon(): void {
+    this.syncTimer ??= setTimeout(() => {
+      this.syncTimer = null;
+      this.wal.sync().catch((err: unknown) => this.options.log.error({ err }, 'WAL sync failed'));
+    }, this.options.syncWithinMs / 2).unref();
+  }
+
+  private tick(): void {
+    const { active, frozen } = this.state;
+    const ageMs = Date.now() - (active.firstWriteAtMs ?? Infinity);
+    if (ageMs >= MAX_MEMTABLE_AGE_MS || frozen !== null || this.wal.failed)
+      this.flushInBackground();
+    else this.flushIfFull();
+    if (Date.now() >= this.compactionDueAtMs) this.compactInBackground();
+  }
+
+  private flushIfFull(): void {
+    if (this.state.active.sizeBytes < this.options.memtableMaxBytes) return;
+    if (!this.flushFailed || this.state.frozen === null) this.flushInBackground();
+  }
+
+  private flushInBackground(): void {
+    if (!this.flusher.idle || this.closing !== null) return;
+    this.flush().then(
+      () => {
+        this.flushFailed = false;
+        this.compactionDueAtMs = 0;
+        this.flushIfFull();
+        this.compactInBackground();
+      },
+      (err: unknown) => {
+        if (!this.flushFailed) this.options.log.error({ err }, 'flush failed; trying each second');
+        this.flushFailed = true;
+      },
+    );
+  }
+
+  private compactInBackground(): void {
+    if (!this.compactor.idle || this.closing !== null) return;
+    this.compactionDueAtMs = Date.now() + COMPACTION_PERIOD_MS;
+    this.compactor.compact(false).catch((err: unknown) => {
+      if (this.closing === null) this.options.log.error({ err }, 'compaction failed');
+    });
+  }
+}

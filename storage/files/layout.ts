@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+
+export const WAL_SUFFIX = '.wal';
+export const SEGMENT_SUFFIX = '.seg';
+
+/** Where each file lies in a data folder. No path holds a name that a user chose. */
+export class Layout {
+  readonly manifest: string;
+  readonly walFolder: string;
+  readonly tablesFolder: string;
+
+  constructor(readonly root: string) {
+    this.manifest = join(root, 'manifest');
+    this.walFolder = join(root, 'wal');
+    this.tablesFolder = join(root, 'tables');
+  }
+
+  walFile(position: number): string {
+    return join(this.walFolder, String(position).padStart(16, '0') + WAL_SUFFIX);
+  }
+
+  tableFolder(tableId: number): string {
+    return join(this.tablesFolder, String(tableId));
+  }
+
+  seriesFile(tableId: number): string {
+    return join(this.tableFolder(tableId), 'series');
+  }
+
+  segmentFile(tableId: number, name: string): string {
+    return join(this.tableFolder(tableId), name);
+  }
+}

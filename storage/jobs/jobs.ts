@@ -1,0 +1,32 @@
+import {
+  type AggregateJob,
+  type AggregateResult,
+  runAggregateJob,
+} from '../aggregate/aggregate-job.js';
+import type { FileSystem } from '../files/file-system.js';
+import type { SegmentInfo } from '../segment/segment-index.js';
+import { type RewriteJob, runRewriteJob } from './rewrite-job.js';
+
+/** The work that can leave the main thread. What goes in and comes out is plain data. */
+export interface Jobs {
+  aggregate: { input: AggregateJob; output: AggregateResult };
+  rewrite: { input: RewriteJob; output: SegmentInfo[] };
+}
+
+export type JobKind = keyof Jobs;
+export type JobInput<K extends JobKind> = Jobs[K]['input'];
+export type JobOutput<K extends JobKind> = Jobs[K]['output'];
+
+type Handlers = {
+  [K in JobKind]: (input: JobInput<K>, files: FileSystem) => JobOutput<K> | Promise<JobOutput<K>>;
+};
+
+const HANDLERS: Handlers = { aggregate: runAggregateJob, rewrite: runRewriteJob };
+
+export async function runJob<K extends JobKind>(
+  kind: K,
+  input: JobInput<K>,
+  files: FileSystem,
+): Promise<JobOutput<K>> {
+  return HANDLERS[kind](input, files);
+}

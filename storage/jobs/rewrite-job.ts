@@ -1,0 +1,103 @@
+import { join } from 'node:path';
+import { rowRange } from '../../catalog/vector.js';
+import type { FileSystem } from '../files/file-system.js';
+import { SEGMENT_SUFFIX } from '../files/layout.js';
+import { bucketStart } from '../read/buckets.js';
+import type { Rows } from '../read/rows.js';
+import { SeriesReader, type TableSources } from '../read/series-reader.js';
+import { SegmentFiles } from '../segment/segment-files.js';
+import { lowerBound, type SegmentInfo } from '../segment/segment-index.js';
+import { SegmentWriter } from '../segment/segment-writer.js';
+import type { TimeRange } from '../store.js';
+
+/** Each open writer holds a descriptor and a buffer, so a long backfill takes several passes. */
+const PARTITIONS_PER_PASS = 32;
+
+/** Writes the merged rows of some sources as one segment a partition: a flush, or a compaction. */
+export interface RewriteJob {
+  readonly sources: TableSources;
+  /** The series to write, in ascending order, or a count to write all below it. */
+  readonly series: Int32Array | number;
+  /** Finite; rows outside it are dropped. */
+  readonly range: TimeRange;
+  readonly partitionWidthUs: number;
+  readonly folder: string;
+  /** Makes the names of this job's files differ from all others. */
+  readonly fileNumber: number;
+}
+
+type Run = (partitionUs: number, series: number, rows: Rows, start: number, end: number) => void;
+
+export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise<SegmentInfo[]> {
+  const segments = new SegmentFiles(files);
+  const reader = new SeriesReader(segments, job.sources);
+  const names = new Map<number, string>();
+  const writers = new Map<number, SegmentWriter>();
+  const closeWriters = (): void => {
+    for (const writer of writers.values()) writer.close();
+    writers.clear();
+  };
+  try {
+    files.makeFolder(job.folder);
+    const written: SegmentInfo[] = [];
+    for (const range of planPasses(job, reader)) {
+      forEachRun(job, reader, range, (partitionUs, series, rows, start, end) => {
+        let writer = writers.get(partitionUs);
+        if (writer === undefined) {
+          const name = `${job.fileNumber}-${names.size}${SEGMENT_SUFFIX}`;
+          names.set(partitionUs, name);
+          writer = new SegmentWriter(files, job.folder, name, job.sources.fieldIds);
+          writers.set(partitionUs, writer);
+        }
+        writer.append(series, rows, start, end);
+      });
+      for (const writer of writers.values()) written.push(await writer.finish());
+      closeWriters();
+    }
+    await files.syncFolder(job.folder);
+    return written;
+  } catch (error) {
+    // On a full disk, what a failed attempt leaves behind would stand in the way of the next.
+    closeWriters();
+    await Promise.allSettled(
+      [...names.values()].map((name) => files.remove(join(job.folder, name))),
+    );
+    throw error;
+  } finally {
+    segments.closeAll();
+  }
+}
+
+function planPasses(job: RewriteJob, reader: SeriesReader): TimeRange[] {
+  const { range, partitionWidthUs } = job;
+  if (range.endUs - range.startUs < PARTITIONS_PER_PASS * partitionWidthUs) return [range];
+
+  const found = new Set<number>();
+  forEachRun(job, reader, range, (partitionUs) => found.add(partitionUs));
+  const partitions = [...found].sort((a, b) => a - b);
+  const passes: TimeRange[] = [];
+  for (let i = 0; i < partitions.length; i += PARTITIONS_PER_PASS) {
+    const next = partitions.at(i + PARTITIONS_PER_PASS);
+    passes.push({
+      startUs: Math.max(partitions[i], range.startUs),
+      endUs: next === undefined ? range.endUs : next - 1,
+    });
+  }
+  return passes;
+}
+
+/** Visits each run of rows that lie in one series and one partition. */
+function forEachRun(job: RewriteJob, reader: SeriesReader, range: TimeRange, visit: Run): void {
+  for (const series of typeof job.series === 'number' ? rowRange(0, job.series) : job.series) {
+    reader.seek(series, range);
+    for (let rows = reader.next(); rows !== null; rows = reader.next()) {
+      const times = rows.time().values;
+      for (let start = rows.start; start < rows.end;) {
+        const partitionUs = bucketStart(times[start], job.partitionWidthUs);
+        const end = lowerBound(times, partitionUs + job.partitionWidthUs, start + 1, rows.end);
+        visit(partitionUs, series, rows, start, end);
+        start = end;
+      }
+    }
+  }
+}

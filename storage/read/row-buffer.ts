@@ -1,0 +1,90 @@
+import { type Column, ColumnBuffer } from '../column.js';
+import type { Rows } from './rows.js';
+
+/** Rows copied out of their sources. */
+export class RowBuffer implements Rows {
+  start = 0;
+  end = 0;
+  readonly merged = true;
+  readonly whole = false;
+  readonly times: ColumnBuffer;
+  readonly fields: ColumnBuffer[];
+
+  constructor(fieldCount: number, capacity?: number) {
+    this.times = new ColumnBuffer(capacity);
+    this.fields = Array.from({ length: fieldCount }, () => new ColumnBuffer(capacity));
+  }
+
+  get rowCount(): number {
+    return this.times.length;
+  }
+
+  time(): Column {
+    return this.times;
+  }
+
+  field(field: number): Column {
+    return this.fields[field];
+  }
+
+  statistics(): null {
+    return null;
+  }
+
+  clear(): void {
+    this.times.clear();
+    for (const field of this.fields) field.clear();
+  }
+
+  pushRange(rows: Rows, start: number, end: number): void {
+    this.times.pushRange(rows.time(), start, end);
+    for (let field = 0; field < this.fields.length; field++) {
+      this.fields[field].pushRange(rows.field(field), start, end);
+    }
+  }
+
+  /** Appends the rows at `positions[0..count)`. */
+  pushRows(rows: Rows, positions: Int32Array, count: number): void {
+    for (let field = -1; field < this.fields.length; field++) {
+      const target = field < 0 ? this.times : this.fields[field];
+      const source = field < 0 ? rows.time() : rows.field(field);
+      target.reserve(count);
+      for (let i = 0; i < count; i++) target.pushRow(source, positions[i]);
+    }
+  }
+
+  /**
+   * Becomes the rows of `input`, which holds them in the order in which they were written, sorted
+   * by time. Rows with one key become one row, each field from the last row that has it.
+   */
+  fillByMerging(input: RowBuffer): this {
+    const { values: times, remainders } = input.times;
+    const compare = (a: number, b: number): number =>
+      times[a] - times[b] || (remainders === null ? 0 : remainders[a] - remainders[b]);
+    // A plain array's sort is stable, and merges runs that are already in order.
+    const order: number[] = [];
+    for (let row = 0; row < input.rowCount; row++) order.push(row);
+    order.sort(compare);
+
+    const keyEnds: number[] = [];
+    for (let i = 1; i <= order.length; i++) {
+      if (i === order.length || compare(order[i - 1], order[i]) !== 0) keyEnds.push(i);
+    }
+
+    this.clear();
+    for (const end of keyEnds) this.times.pushRow(input.times, order[end - 1]);
+    input.fields.forEach((source, field) => {
+      const { nulls } = source;
+      let start = 0;
+      for (const end of keyEnds) {
+        let last = end - 1;
+        while (nulls !== null && last > start && nulls[order[last]] === 1) last--;
+        this.fields[field].pushRow(source, order[last]);
+        start = end;
+      }
+    });
+    this.start = 0;
+    this.end = this.rowCount;
+    return this;
+  }
+}

@@ -1,0 +1,168 @@
+import { crc32 } from 'node:zlib';
+import { BlockCodec, type BlockStatistics, readStatistics } from '../codec/block.js';
+import { ByteReader, WORD_SLACK_BYTES } from '../codec/bytes.js';
+import type { Column } from '../column.js';
+import { damaged, FILE_HEADER_BYTES } from '../files/framing.js';
+import type { Rows } from '../read/rows.js';
+import type { SegmentFiles } from './segment-files.js';
+import { lowerBound, type SegmentIndex } from './segment-index.js';
+
+/** Headers cost a few percent at this size, and a short query decodes little that it won't use. */
+export const GROUP_ROWS = 1024;
+
+/** The other blocks of a group go by the id of their column. */
+export const TIME_BLOCK_ID = 0;
+
+const GROUP_HEADER_BYTES = 8;
+const MAX_READ_AHEAD_BYTES = 128 * 1024;
+
+/** The state of one wanted column within the group that is loaded. */
+class Block {
+  /** Where it lies in the read buffer; `start` is -1 if the group has no such block. */
+  start = -1;
+  end = 0;
+  verified = false;
+  column: Column | null = null;
+  scratch: Float64Array | null = null;
+}
+
+/** Reads one row group at a time, and verifies and decodes each block only when it is asked for. */
+export class RowGroupReader implements Rows {
+  start = 0;
+  end = 0;
+  readonly merged = true;
+
+  private readonly codec = new BlockCodec();
+  private readonly timeBlock = new Block();
+  private readonly fieldBlocks: Block[];
+  private readonly blocksById = new Map<number, Block>([[TIME_BLOCK_ID, this.timeBlock]]);
+
+  /** The bytes of `path` from `bufferOffset` on, of which `bufferedBytes` are valid. */
+  private input = new ByteReader(Buffer.alloc(0));
+  private path = '';
+  private bufferOffset = 0;
+  private bufferedBytes = 0;
+
+  private group = -1;
+  private rowCount = 0;
+  private runSeries: number[] = [];
+  private runEnds: number[] = [];
+
+  constructor(
+    private readonly files: SegmentFiles,
+    fieldIds: readonly number[],
+  ) {
+    this.fieldBlocks = fieldIds.map(() => new Block());
+    fieldIds.forEach((id, field) => this.blocksById.set(id, this.fieldBlocks[field]));
+  }
+
+  get whole(): boolean {
+    return this.start === 0 && this.end === this.rowCount;
+  }
+
+  /** Turns to the rows that a series has in a group, which may be none. */
+  load(path: string, index: SegmentIndex, group: number, series: number): this {
+    if (path !== this.path || group !== this.group) {
+      const offset = group === 0 ? FILE_HEADER_BYTES : index.endOffset[group - 1];
+      const sizeBytes = index.endOffset[group] - offset;
+      this.group = -1;
+      this.buffer(path, offset, sizeBytes);
+      this.readDirectory(offset - this.bufferOffset, sizeBytes);
+      this.group = group;
+    }
+    const run = lowerBound(this.runSeries, series, 0, this.runSeries.length);
+    this.start = run === 0 ? 0 : this.runEnds[run - 1];
+    this.end = this.runSeries[run] === series ? this.runEnds[run] : this.start;
+    return this;
+  }
+
+  time(): Column {
+    return this.decode(this.timeBlock);
+  }
+
+  field(field: number): Column | null {
+    const block = this.fieldBlocks[field];
+    return block.start < 0 ? null : this.decode(block);
+  }
+
+  statistics(field: number): BlockStatistics | null {
+    const block = this.fieldBlocks[field];
+    return block.start < 0 ? null : readStatistics(this.seek(block));
+  }
+
+  private buffer(path: string, offset: number, sizeBytes: number): void {
+    const bufferEnd = this.bufferOffset + this.bufferedBytes;
+    const follows = path === this.path && offset >= this.bufferOffset && offset <= bufferEnd;
+    if (follows && offset + sizeBytes <= bufferEnd) return;
+
+    // A reader that goes through a file in order gets more at each read.
+    const aheadBytes = follows ? Math.min(2 * this.bufferedBytes, MAX_READ_AHEAD_BYTES) : 0;
+    const wantedBytes = Math.max(sizeBytes, aheadBytes);
+    if (this.input.bytes.length < wantedBytes + WORD_SLACK_BYTES) {
+      this.input = new ByteReader(Buffer.allocUnsafeSlow(2 * wantedBytes + WORD_SLACK_BYTES));
+    }
+    this.path = '';
+    this.bufferedBytes = this.files.read(path, this.input.bytes.subarray(0, wantedBytes), offset);
+    if (this.bufferedBytes < sizeBytes) throw damaged(path, offset, 'the file is cut short');
+    this.path = path;
+    this.bufferOffset = offset;
+  }
+
+  private readDirectory(start: number, sizeBytes: number): void {
+    const { input } = this;
+    input.position = start;
+    const end = start + GROUP_HEADER_BYTES + input.uint32();
+    if (end >= start + sizeBytes || end === start + GROUP_HEADER_BYTES) {
+      throw damaged(this.path, this.bufferOffset + start, 'a row group has a wrong length');
+    }
+    this.verify(input.position, end);
+
+    this.runSeries = [];
+    this.runEnds = [];
+    this.rowCount = 0;
+    for (let runs = input.varint(), series = 0; runs > 0; runs--) {
+      this.runSeries.push((series += input.varint()));
+      this.runEnds.push((this.rowCount += input.varint()));
+    }
+
+    for (const block of this.fieldBlocks) block.start = -1;
+    for (let position = end; input.position < end;) {
+      const block = this.blocksById.get(input.signedVarint());
+      const blockBytes = input.varint();
+      if (block !== undefined) {
+        block.start = position;
+        block.end = position + blockBytes;
+        block.verified = false;
+        block.column = null;
+      }
+      position += blockBytes;
+    }
+  }
+
+  private decode(block: Block): Column {
+    if (block.column === null) {
+      if (block.scratch === null || block.scratch.length < this.rowCount) {
+        block.scratch = new Float64Array(Math.max(this.rowCount, GROUP_ROWS));
+      }
+      block.column = this.codec.decode(this.seek(block), this.rowCount, block.scratch);
+    }
+    return block.column;
+  }
+
+  private seek(block: Block): ByteReader {
+    if (!block.verified) this.verify(block.start, block.end);
+    block.verified = true;
+    this.input.position = block.start + 4;
+    return this.input;
+  }
+
+  /** Checks the bytes up to `end` against the checksum at `start`, and moves past the checksum. */
+  private verify(start: number, end: number): void {
+    const { input } = this;
+    input.position = start;
+    const { buffer, byteOffset } = input.bytes;
+    if (input.uint32() !== crc32(new Uint8Array(buffer, byteOffset + start + 4, end - start - 4))) {
+      throw damaged(this.path, this.bufferOffset + start, 'a checksum does not match');
+    }
+  }
+}

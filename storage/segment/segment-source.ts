@@ -1,0 +1,41 @@
+import type { Piece, RowSource } from '../read/rows.js';
+import type { TimeRange } from '../store.js';
+import { RowGroupReader } from './row-group.js';
+import type { SegmentFile, SegmentFiles } from './segment-files.js';
+import { lowerBound, type SegmentIndex } from './segment-index.js';
+
+/** Finds the row groups of a series in one segment, by its index alone. */
+export class SegmentSource implements RowSource {
+  private index: SegmentIndex | undefined;
+  /** A group that series share is wanted by each in turn, so it stays decoded in here. */
+  private sharedGroups: RowGroupReader | undefined;
+
+  /** `ownGroups` reads the groups that hold one series, and serves all segments of a scan. */
+  constructor(
+    private readonly files: SegmentFiles,
+    private readonly segment: SegmentFile,
+    private readonly fieldIds: readonly number[],
+    private readonly ownGroups: RowGroupReader,
+  ) {}
+
+  collect(series: number, range: TimeRange, pieces: Piece[]): void {
+    const index = (this.index ??= this.files.index(this.segment));
+    const { firstSeries, lastSeries, minUs, maxUs } = index;
+    const { path } = this.segment;
+    let group = lowerBound(lastSeries, series, 0, lastSeries.length);
+    for (; group < firstSeries.length && firstSeries[group] <= series; group++) {
+      if (maxUs[group] < range.startUs || minUs[group] > range.endUs) continue;
+      const reader =
+        firstSeries[group] === lastSeries[group]
+          ? this.ownGroups
+          : (this.sharedGroups ??= new RowGroupReader(this.files, this.fieldIds));
+      const found = group;
+      pieces.push({
+        age: pieces.length,
+        minUs: minUs[group],
+        maxUs: maxUs[group],
+        load: () => reader.load(path, index, found, series),
+      });
+    }
+  }
+}

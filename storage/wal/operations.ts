@@ -1,0 +1,84 @@
+import type { TableDefinition } from '../../catalog/table.js';
+import type { ByteWriter } from '../codec/bytes.js';
+import type { Column } from '../column.js';
+import type { ResolvedRows } from '../memtable/table-memtable.js';
+import type { NewSeries } from '../series/series-index.js';
+
+/** One WAL record is a list of these, applied whole both when it is written and in recovery. */
+export type Operation =
+  | { readonly kind: 'database'; readonly id: number; readonly name: string }
+  | { readonly kind: 'table'; readonly databaseId: number; readonly definition: TableDefinition }
+  | { readonly kind: 'series'; readonly tableId: number; readonly added: NewSeries }
+  | { readonly kind: 'rows'; readonly tableId: number; readonly rows: ResolvedRows };
+
+/** A column's id (0 for time), whether it has nulls and remainders, and its dictionary. */
+type ColumnOutline = [id: number, nulls: 0 | 1, remainders: 0 | 1, readonly string[] | null];
+
+/** In the record's JSON, rows are only outlined; their lanes follow it as raw memory. */
+type Outline =
+  | Exclude<Operation, { kind: 'rows' }>
+  | { kind: 'rows'; tableId: number; rowCount: number; columns: ColumnOutline[] };
+
+type Lane = Float64Array | Int32Array | Uint8Array;
+
+/** Lanes start at multiples of eight bytes, so that recovery can view them where they lie. */
+function align(offset: number): number {
+  return (offset + 7) & ~7;
+}
+
+export function encodeOperations(out: ByteWriter, operations: readonly Operation[]): void {
+  const lanes: Uint8Array[] = [];
+  const outlines = operations.map((operation): Outline => {
+    if (operation.kind !== 'rows') return operation;
+    const { rowCount, series, time, fields } = operation.rows;
+    const addLane = (lane: Lane | null): 0 | 1 => {
+      if (lane === null) return 0;
+      lanes.push(new Uint8Array(lane.buffer, lane.byteOffset, rowCount * lane.BYTES_PER_ELEMENT));
+      return 1;
+    };
+    addLane(series);
+    const columns = [[0, time] as const, ...fields].map(([id, column]): ColumnOutline => {
+      addLane(column.values);
+      return [id, addLane(column.nulls), addLane(column.remainders), column.dictionary];
+    });
+    return { kind: 'rows', tableId: operation.tableId, rowCount, columns };
+  });
+
+  const json = Buffer.from(JSON.stringify(outlines));
+  out.uint32(json.length);
+  for (const bytes of [json, ...lanes]) {
+    out.raw(bytes);
+    while (out.length !== align(out.length)) out.uint8(0);
+  }
+}
+
+export function decodeOperations(payload: Buffer): Operation[] {
+  const jsonEnd = 4 + payload.readUInt32LE(0);
+  const outlines = JSON.parse(payload.toString('utf8', 4, jsonEnd)) as Outline[];
+  let offset = align(jsonEnd);
+
+  return outlines.map((outline): Operation => {
+    if (outline.kind !== 'rows') return outline;
+    const { tableId, rowCount } = outline;
+    const nextLane = <T extends Lane>(
+      View: new (buffer: ArrayBufferLike, offset: number, length: number) => T,
+    ): T => {
+      const lane = new View(payload.buffer, payload.byteOffset + offset, rowCount);
+      offset += align(lane.byteLength);
+      return lane;
+    };
+    const series = nextLane<Int32Array>(Int32Array);
+    const [[, time], ...fields] = outline.columns.map(
+      ([id, nulls, remainders, dictionary]): [number, Column] => [
+        id,
+        {
+          values: nextLane<Float64Array>(Float64Array),
+          nulls: nulls === 1 ? nextLane<Uint8Array>(Uint8Array) : null,
+          remainders: remainders === 1 ? nextLane<Float64Array>(Float64Array) : null,
+          dictionary,
+        },
+      ],
+    );
+    return { kind: 'rows', tableId, rows: { rowCount, series, time, fields: new Map(fields) } };
+  });
+}
