@@ -1,0 +1,68 @@
+import { z } from 'zod';
+
+const MIB = 1024 * 1024;
+
+function integer(min: number, max = Number.MAX_SAFE_INTEGER): z.ZodNumber {
+  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
+  const error = `must be a whole number ${range}`;
+  return z.number({ error }).int({ error }).min(min, { error }).max(max, { error });
+}
+
+function text(): z.ZodString {
+  return z.string({ error: 'must be text in quotes' }).min(1, { error: 'must not be empty' });
+}
+
+function flag(): z.ZodBoolean {
+  return z.boolean({ error: 'must be true or false' });
+}
+
+function days(): z.ZodNumber {
+  const error = 'must be a number of days, or 0 to keep all';
+  return z.number({ error }).min(0, { error });
+}
+
+export const FSYNC_POLICIES = ['always', 'interval', 'none'] as const;
+
+/** Every key, with its default and the line of help for its flag. */
+export const CONFIG_SCHEMA = z.strictObject({
+  data_dir: text().default('./data').describe('the folder that holds the data'),
+  host: text().default('127.0.0.1').describe('the address that both listeners bind to'),
+  http_port: integer(0, 65_535).default(8080).describe('the HTTP port; 0 picks a free one'),
+  pg_port: integer(0, 65_535).default(6432).describe('the PostgreSQL port; 0 picks a free one'),
+  fsync: z
+    .enum(FSYNC_POLICIES, { error: 'must be "always", "interval" or "none"' })
+    .default('interval')
+    .describe('when the WAL is synced: always, interval or none'),
+  flush_interval_ms: integer(1, 3_600_000)
+    .default(2000)
+    .describe('with fsync=interval, the time within which a write is synced'),
+  memtable_max_bytes: integer(1024, 1024 * MIB)
+    .default(32 * MIB)
+    .describe('the size at which rows in memory are flushed to segments'),
+  mem_limit_bytes: integer(MIB)
+    .default(256 * MIB)
+    .describe('the memory that pending writes may hold, and running queries as much again'),
+  auth_token: text().optional().describe('the secret that every client must then present'),
+  allow_unauthenticated_remote: flag()
+    .default(false)
+    .describe('serve other machines even though no credential is set'),
+  enable_influx: flag().default(true).describe('accept InfluxDB line protocol'),
+  enable_prom: flag().default(true).describe('serve Prometheus metrics at /metrics'),
+  retention_days: days().default(0).describe('how many days of rows to keep; 0 keeps all'),
+  retention: z
+    .record(z.string(), days(), { error: 'must be a table of days by namespace' })
+    .default({})
+    .describe('the days to keep in one namespace, in place of retention_days'),
+  log_level: z
+    .enum(['debug', 'info', 'warn', 'error', 'silent'], {
+      error: 'must be "debug", "info", "warn", "error" or "silent"',
+    })
+    .default('info')
+    .describe('the least important lines to log: debug, info, warn, error or silent'),
+});
+
+export type Config = z.output<typeof CONFIG_SCHEMA>;
+export type ConfigKey = keyof Config;
+
+export const CONFIG_KEYS = Object.keys(CONFIG_SCHEMA.shape) as ConfigKey[];
+export const DEFAULT_CONFIG: Config = CONFIG_SCHEMA.parse({});

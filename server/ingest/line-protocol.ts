@@ -1,0 +1,230 @@
+import { LIMITS } from '../../catalog/limits.js';
+import { FIELD_TYPES } from '../../catalog/table.js';
+import {
+  BACKSLASH,
+  CARRIAGE_RETURN,
+  COMMA,
+  EQUALS,
+  HASH,
+  LETTER_I,
+  LETTER_U,
+  LINE_FEED,
+  lineEnd,
+  MINUS,
+  QUOTE,
+  skipBlanks,
+  SPACE,
+} from './ascii.js';
+import { BadLine, checkName, decodeText, excerpt, lineTooLong } from './bad-line.js';
+import { readFloat, readInteger } from './numbers.js';
+import type { FieldKey, KeyCaches, ParserInput } from './parser-input.js';
+import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
+import { sameBytes } from './raw-key-cache.js';
+import { readIntegerTime } from './timestamps.js';
+
+const BOOLEANS = new Map([
+  ...['t', 'T', 'true', 'True', 'TRUE'].map((word) => [word, 1] as const),
+  ...['f', 'F', 'false', 'False', 'FALSE'].map((word) => [word, 0] as const),
+]);
+
+/** InfluxDB's line protocol: `measurement[,tag=value…] field=value[,field=value…] [timestamp]`. */
+export class LineProtocolParser implements LineParser {
+  position = 0;
+  private readonly bytes: Buffer;
+  private readonly view: DataView;
+  /** The field keys of the line before, which the next line usually repeats. */
+  private readonly lastKeys: FieldKey[] = [];
+
+  constructor(
+    private readonly input: ParserInput,
+    private readonly caches: KeyCaches,
+  ) {
+    this.bytes = input.bytes;
+    this.view = new DataView(input.bytes.buffer, input.bytes.byteOffset, input.bytes.length);
+  }
+
+  next(point: Point): boolean {
+    const { bytes } = this;
+    const start = skipBlanks(bytes, this.position);
+    if (start === bytes.length || bytes[start] === LINE_FEED || bytes[start] === HASH) {
+      this.position = lineEnd(bytes, start) + 1;
+      return false;
+    }
+    const keyEnd = this.findKeyEnd(start);
+    try {
+      if (keyEnd - start > LIMITS.lineBytes) throw lineTooLong();
+      point.series = this.readSeries(start, keyEnd);
+      point.fieldCount = 0;
+      this.position = skipBlanks(bytes, keyEnd);
+      if (this.atLineEnd()) throw new BadLine('the line has no fields, such as value=1');
+      do this.readField(point);
+      while (this.skip(COMMA));
+      this.readTime(point);
+      if (this.position++ - start > LIMITS.lineBytes) throw lineTooLong();
+      return true;
+    } catch (error) {
+      this.position = this.findLineEnd(keyEnd) + 1;
+      throw error;
+    }
+  }
+
+  /** The first line feed or unescaped space. Four bytes above the space are passed at once. */
+  private findKeyEnd(position: number): number {
+    const { bytes, view } = this;
+    const { length } = bytes;
+    for (; position < length; position++) {
+      while (position + 4 < length) {
+        const word = view.getInt32(position, true);
+        if ((((word - 0x21212121) | 0) & ~word & 0x80808080) !== 0) break;
+        position += 4;
+      }
+      const byte = bytes[position];
+      if (byte === LINE_FEED || (byte === SPACE && bytes[position - 1] !== BACKSLASH)) break;
+    }
+    return position;
+  }
+
+  private readSeries(start: number, end: number): Series {
+    const { series } = this.caches;
+    return (
+      series.get(this.view, start, end) ??
+      series.set(this.view, start, end, parseSeries(decodeText(this.bytes, start, end)))
+    );
+  }
+
+  private readField(point: Point): void {
+    const { bytes } = this;
+    let key = point.fieldCount < this.lastKeys.length ? this.lastKeys[point.fieldCount] : null;
+    if (
+      key === null ||
+      this.position + key.sizeBytes > bytes.length ||
+      !sameBytes(key.raw, 0, this.view, this.position, key.sizeBytes)
+    ) {
+      key = this.lastKeys[point.fieldCount] = this.readFieldKey();
+    }
+    const start = this.position + key.sizeBytes;
+    const field = point.addField(key.name);
+    if (start < bytes.length && bytes[start] === QUOTE) return this.readString(start, field);
+
+    let end = start;
+    while (end < bytes.length && bytes[end] > SPACE && bytes[end] !== COMMA) end++;
+    this.position = end;
+    const suffix = bytes[end - 1];
+    if (suffix === LETTER_I || (suffix === LETTER_U && bytes[start] !== MINUS)) {
+      if (readInteger(bytes, start, end - 1, field)) return;
+    } else {
+      field.set(FIELD_TYPES.float, readFloat(bytes, start, end));
+      if (!Number.isNaN(field.value)) return;
+      field.set(FIELD_TYPES.boolean, BOOLEANS.get(bytes.toString('latin1', start, end)) ?? NaN);
+      if (!Number.isNaN(field.value)) return;
+    }
+    throw badValue(key.name, excerpt(bytes, start, end));
+  }
+
+  /** A key's raw form includes its `=`, so that it can't match the start of a longer one. */
+  private readFieldKey(): FieldKey {
+    const { bytes, view, position: start } = this;
+    let end = start;
+    for (; end < bytes.length && bytes[end] !== LINE_FEED; end++) {
+      const byte = bytes[end];
+      const delimits = byte === EQUALS || byte === COMMA || byte === SPACE;
+      if (delimits && bytes[end - 1] !== BACKSLASH) break;
+    }
+    if (bytes[end] !== EQUALS) {
+      const found = excerpt(bytes, start, end);
+      throw new BadLine(`expected a field as key=value, but found ${found}`);
+    }
+    const known = this.caches.fields.get(view, start, end);
+    if (known !== undefined) return known;
+    const name = checkName(unescape(decodeText(bytes, start, end)), 'a field key');
+    const raw = new DataView(new Uint8Array(bytes.subarray(start, end + 1)).buffer);
+    return this.caches.fields.set(view, start, end, { name, raw, sizeBytes: raw.byteLength });
+  }
+
+  private readString(start: number, field: PointField): void {
+    const end = this.findStringEnd(start);
+    if (end < 0) throw new BadLine(`the string in field "${field.key}" has no closing quote`);
+    const text = decodeText(this.bytes, start + 1, end);
+    field.setText(text.includes('\\') ? text.replace(/\\(["\\])/g, '$1') : text);
+    this.position = end + 1;
+  }
+
+  /** The quote that closes the one at `start` and is followed by a delimiter, or -1. */
+  private findStringEnd(start: number): number {
+    const { bytes } = this;
+    for (let position = start + 1; position < bytes.length; position++) {
+      if (bytes[position] === BACKSLASH) position++;
+      else if (bytes[position] === QUOTE) {
+        const next = bytes.at(position + 1) ?? LINE_FEED;
+        return next === COMMA || next <= SPACE ? position : -1;
+      }
+    }
+    return -1;
+  }
+
+  private readTime(point: Point): void {
+    const { bytes } = this;
+    const start = (this.position = skipBlanks(bytes, this.position));
+    if (this.atLineEnd()) {
+      point.timeUs = this.input.nowUs;
+      point.nanoseconds = 0;
+      return;
+    }
+    let end = start;
+    while (end < bytes.length && bytes[end] > SPACE) end++;
+    this.position = skipBlanks(bytes, end);
+    if (!this.atLineEnd() || !readIntegerTime(bytes, start, end, this.input.precision, point)) {
+      end = lineEnd(bytes, start);
+      const found = excerpt(bytes, start, bytes[end - 1] === CARRIAGE_RETURN ? end - 1 : end);
+      throw new BadLine(`expected an integer timestamp after the fields, but found ${found}`);
+    }
+  }
+
+  /** Where a bad line ends. A line feed in one of its strings must not start a line of its own. */
+  private findLineEnd(position: number): number {
+    const { bytes } = this;
+    for (; position < bytes.length && bytes[position] !== LINE_FEED; position++) {
+      if (bytes[position] === QUOTE && bytes[position - 1] === EQUALS) {
+        position = Math.max(position, this.findStringEnd(position));
+      }
+    }
+    return position;
+  }
+
+  private atLineEnd(): boolean {
+    return this.position >= this.bytes.length || this.bytes[this.position] === LINE_FEED;
+  }
+
+  private skip(byte: number): boolean {
+    if (this.position >= this.bytes.length || this.bytes[this.position] !== byte) return false;
+    this.position++;
+    return true;
+  }
+}
+
+/** A backslash escapes a delimiter, and is itself before anything else. */
+function unescape(text: string): string {
+  return text.includes('\\') ? text.replace(/\\([,= ])/g, '$1') : text;
+}
+
+function parseSeries(text: string): Series {
+  const [measurement, ...pairs] = text.split(/(?<!\\),/);
+  const tags = pairs.map((pair): [string, string] => {
+    const at = pair.search(/(?<!\\)=/);
+    if (at < 0 || at === pair.length - 1) {
+      throw new BadLine(`expected a tag as key=value, but found ${JSON.stringify(pair.slice(0, 60))}`);
+    }
+    return [checkName(unescape(pair.slice(0, at)), 'a tag key'), unescape(pair.slice(at + 1))];
+  });
+  return newSeries(checkName(measurement.replace(/\\([, ])/g, '$1'), 'the measurement'), tags);
+}
+
+function badValue(key: string, found: string): BadLine {
+  if (/^"-?\d+i"$|^"\d+u"$/.test(found)) {
+    return new BadLine(`field "${key}" has the value ${found}, which is out of range for bigint`);
+  }
+  return new BadLine(
+    `field "${key}" has the value ${found}, which is not a finite number, an integer such as 1i, ` +
+      'a boolean or a string in double quotes',
+  );
+}

@@ -1,0 +1,27 @@
+import type { Series } from './point.js';
+import { RawKeyCache } from './raw-key-cache.js';
+import type { Precision } from './timestamps.js';
+
+const MIB = 1024 * 1024;
+
+export interface ParserInput {
+  /** UTF-8. */
+  readonly bytes: Buffer;
+  readonly precision: Precision;
+  /** For lines without a time. */
+  readonly nowUs: number;
+}
+
+export interface FieldKey {
+  readonly name: string;
+  readonly raw: DataView;
+  readonly sizeBytes: number;
+}
+
+/** What one format's parsers remember from request to request. */
+export class KeyCaches {
+  /** Room for about 100,000 series with ten tags each. */
+  readonly series = new RawKeyCache<Series>(40 * MIB);
+  readonly fields = new RawKeyCache<FieldKey>(4 * MIB);
+  readonly words = new RawKeyCache<string>(4 * MIB);
+}

@@ -1,0 +1,65 @@
+import { setTimeout } from 'node:timers/promises';
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import type { Store } from '../../storage/store.js';
+
+/** How long, in all, a request may be held back. It is under Telegraf's five-second time-out. */
+const MAX_WAIT_MS = 3000;
+const POLL_MS = 10;
+
+/** One request's share of the memory for writes. */
+export interface Reservation {
+  /** Counts more of the body, and resolves when there is room for it. */
+  grow(sizeBytes: number): Promise<void> | undefined;
+  release(): void;
+}
+
+/** Holds the bodies being read and the rows not yet flushed to `mem_limit_bytes`. */
+export class WriteMemory {
+  private bodyBytes = 0;
+  /** Oldest first. */
+  private readonly reservations = new Set<Reservation>();
+
+  constructor(
+    private readonly store: Pick<Store, 'bufferedBytes'>,
+    private readonly limitBytes: number,
+  ) {}
+
+  reserve(): Reservation {
+    let heldBytes = 0;
+    let waitedMs = 0;
+    const wait = async (): Promise<void> => {
+      for (; !this.hasRoomFor(reservation); waitedMs += POLL_MS) {
+        if (waitedMs >= MAX_WAIT_MS) throw this.overLimit();
+        await setTimeout(POLL_MS);
+      }
+    };
+    const reservation: Reservation = {
+      grow: (sizeBytes) => {
+        heldBytes += sizeBytes;
+        this.bodyBytes += sizeBytes;
+        return this.hasRoomFor(reservation) ? undefined : wait();
+      },
+      release: () => {
+        if (this.reservations.delete(reservation)) this.bodyBytes -= heldBytes;
+      },
+    };
+    this.reservations.add(reservation);
+    return reservation;
+  }
+
+  /** The oldest request waits only for the store, or bodies could all wait for one another. */
+  private hasRoomFor(reservation: Reservation): boolean {
+    const { bufferedBytes } = this.store;
+    if (bufferedBytes + this.bodyBytes <= this.limitBytes) return true;
+    const [oldest] = this.reservations;
+    return reservation === oldest && bufferedBytes < this.limitBytes;
+  }
+
+  private overLimit(): SydraError {
+    return new SydraError(
+      SqlState.outOfMemory,
+      `writes are waiting for more memory than mem_limit_bytes (${this.limitBytes}) allows; ` +
+        'nothing of this request was stored, so send it again',
+    );
+  }
+}
