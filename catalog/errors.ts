@@ -52,6 +52,8 @@ export const SqlState = {
   ambiguousParameter: '42P08',
   invalidColumnReference: '42P10',
   indeterminateDatatype: '42P18',
+  /** Ours: sydraQL's rule that a query bounds time. */
+  timeRangeRequired: '42S01',
   insufficientResources: '53000',
   diskFull: '53100',
   outOfMemory: '53200',

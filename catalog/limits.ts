@@ -15,7 +15,9 @@ export const LIMITS = {
   columnsPerTable: 1600,
   seriesPerTable: 5_000_000,
   statementBytes: 1 * MIB,
-  expressionDepth: 400,
+  expressionDepth: 1000,
+  /** Counted after BETWEEN, IN and CASE have repeated their operands. */
+  expressionNodes: 1_000_000,
   parameters: 65_535,
   resultColumns: 1664,
   /** The longest text that a function may build. */
@@ -24,7 +26,10 @@ export const LIMITS = {
   connections: 1000,
   preparedStatements: 10_000,
   portals: 100,
+  settings: 1000,
   loginMs: 10_000,
+  /** For a whole HTTP request to arrive. */
+  requestMs: 300_000,
 } as const;
 
 export function limitExceeded(what: string, limit: number): SydraError {

@@ -1,7 +1,13 @@
 import type { z } from 'zod';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { closestName } from '../../catalog/suggest.js';
-import { type Config, CONFIG_KEYS, CONFIG_SCHEMA, type ConfigKey, DEFAULT_CONFIG } from './schema.js';
+import {
+  type Config,
+  CONFIG_KEYS,
+  CONFIG_SCHEMA,
+  type ConfigKey,
+  DEFAULT_CONFIG,
+} from './schema.js';
 
 /** Settings from one place, unchecked. */
 export interface ConfigSource {
@@ -38,18 +44,21 @@ function isConfigKey(key: string): key is ConfigKey {
 }
 
 function describeUnknownKey(key: string, value: unknown): string {
-  const nested = typeof value === 'object' && value !== null && Object.keys(value).find(isConfigKey);
+  const nested =
+    typeof value === 'object' && value !== null && Object.keys(value).find(isConfigKey);
   if (nested) return `unknown section [${key}]; put ${nested} at the top, outside any section`;
   const containing = CONFIG_KEYS.filter((known) => key.length > 2 && known.includes(key));
   const meant = closestName(key, CONFIG_KEYS) ?? containing.join('" or "');
-  const advice = meant === '' ? `the keys are ${CONFIG_KEYS.join(', ')}` : `did you mean "${meant}"?`;
+  const advice =
+    meant === '' ? `the keys are ${CONFIG_KEYS.join(', ')}` : `did you mean "${meant}"?`;
   return `unknown key "${key}"; ${advice}`;
 }
 
 function describeBadValue(key: ConfigKey, value: unknown, issue: z.core.$ZodIssue): string {
   const name = [key, ...issue.path].join('.');
   if (key === 'auth_token') return `${name} ${issue.message}`;
-  const found = issue.path.length === 0 ? value : Reflect.get(value as object, issue.path[0]) as unknown;
+  const found =
+    issue.path.length === 0 ? value : (Reflect.get(value as object, issue.path[0]) as unknown);
   const choices = issue.code === 'invalid_value' ? issue.values.map(String) : [];
   const meant = typeof found === 'string' ? closestName(found, choices) : undefined;
   const advice = meant === undefined ? '' : `; did you mean "${meant}"?`;

@@ -47,7 +47,10 @@ export function environmentSources(environment: NodeJS.ProcessEnv): ConfigSource
     if (key !== undefined) return [textSource(name, key, text)];
     if (SERVICE_LINK.test(`${name}=${text}`)) return [];
     const meant = closestName(name, keys.keys());
-    const advice = meant === undefined ? `the variables are ${[...keys.keys()].join(', ')}` : `did you mean ${meant}?`;
+    const advice =
+      meant === undefined
+        ? `the variables are ${[...keys.keys()].join(', ')}`
+        : `did you mean ${meant}?`;
     throw configError(`unknown variable ${name}; ${advice}`);
   });
 }

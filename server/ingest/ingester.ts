@@ -38,6 +38,8 @@ export interface IngestResult {
 
 /** Parses bodies and stores their good lines, each body as one atomic write. */
 export class Ingester {
+  /** Lines since the server started. */
+  readonly totals = { ingested: 0, rejected: 0 };
   private readonly caches = { 'line-protocol': new KeyCaches(), ndjson: new KeyCaches() };
 
   constructor(private readonly store: Store) {}
@@ -50,6 +52,8 @@ export class Ingester {
       const result = await readLines(input.bytes, parser, builder);
       try {
         if (result.ingested > 0) await this.store.write(builder.finish());
+        this.totals.ingested += result.ingested;
+        this.totals.rejected += result.rejected;
         return result;
       } catch (error) {
         // Another request made a column while this one gave way. Read again, to blame single lines.
@@ -64,7 +68,9 @@ export class Ingester {
 function nowUs(): number {
   const preciseMs = performance.timeOrigin + performance.now();
   const wallMs = Date.now();
-  return Math.floor((Math.abs(preciseMs - wallMs) < 2 ? preciseMs : wallMs + (preciseMs % 1)) * 1000);
+  return Math.floor(
+    (Math.abs(preciseMs - wallMs) < 2 ? preciseMs : wallMs + (preciseMs % 1)) * 1000,
+  );
 }
 
 async function readLines(

@@ -1,4 +1,13 @@
-import { BACKSLASH, CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, skipBlanks, SPACE } from './ascii.js';
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  COLON,
+  COMMA,
+  OPEN_BRACE,
+  QUOTE,
+  skipBlanks,
+  SPACE,
+} from './ascii.js';
 import { BadLine, checkText, decodeText, excerpt } from './bad-line.js';
 import type { RawKeyCache } from './raw-key-cache.js';
 
@@ -85,7 +94,9 @@ export class JsonCursor {
   /** As `text`, for strings that come again and again. */
   word(): string {
     const { view, tokenStart, position, words } = this;
-    return words.get(view, tokenStart, position) ?? words.set(view, tokenStart, position, this.text());
+    return (
+      words.get(view, tokenStart, position) ?? words.set(view, tokenStart, position, this.text())
+    );
   }
 
   /** The last token as it was written. */

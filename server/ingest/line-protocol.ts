@@ -212,7 +212,9 @@ function parseSeries(text: string): Series {
   const tags = pairs.map((pair): [string, string] => {
     const at = pair.search(/(?<!\\)=/);
     if (at < 0 || at === pair.length - 1) {
-      throw new BadLine(`expected a tag as key=value, but found ${JSON.stringify(pair.slice(0, 60))}`);
+      throw new BadLine(
+        `expected a tag as key=value, but found ${JSON.stringify(pair.slice(0, 60))}`,
+      );
     }
     return [checkName(unescape(pair.slice(0, at)), 'a tag key'), unescape(pair.slice(at + 1))];
   });

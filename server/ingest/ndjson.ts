@@ -166,7 +166,10 @@ export class NdjsonParser implements LineParser {
       if (kind !== 'string' && !/^(?:true|false|-?\d[\d.eE+-]*)$/.test(cursor.source())) {
         throw this.wrongType(`label "${key}"`, 'a string');
       }
-      tags.push([checkName(key, 'a label name'), kind === 'string' ? cursor.text() : cursor.source()]);
+      tags.push([
+        checkName(key, 'a label name'),
+        kind === 'string' ? cursor.text() : cursor.source(),
+      ]);
     }
     return newSeries(table, tags);
   }
@@ -192,7 +195,11 @@ function defaultValue(point: Point): void {
   point.addField('value').set(first.type, first.value, first.whole, first.remainder);
 }
 
-function withMetadata(known: MetricMetadata | undefined, key: string, text: string): MetricMetadata {
+function withMetadata(
+  known: MetricMetadata | undefined,
+  key: string,
+  text: string,
+): MetricMetadata {
   if (key === 'kind' && text !== 'gauge' && text !== 'counter') {
     throw new BadLine(`"kind" must be "gauge" or "counter", but is ${JSON.stringify(text)}`);
   }
@@ -202,6 +209,8 @@ function withMetadata(known: MetricMetadata | undefined, key: string, text: stri
 function unknownKey(key: string): BadLine {
   const meant = closestName(key, KEYS.keys());
   const advice =
-    meant === undefined ? `a line's keys are ${[...KEYS.keys()].join(', ')}` : `did you mean "${meant}"?`;
+    meant === undefined
+      ? `a line's keys are ${[...KEYS.keys()].join(', ')}`
+      : `did you mean "${meant}"?`;
   return new BadLine(`unknown key ${JSON.stringify(key.slice(0, 60))}; ${advice}`);
 }

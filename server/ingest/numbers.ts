@@ -51,7 +51,8 @@ export function readInteger(
   type: SqlType = FIELD_TYPES.integer,
 ): boolean {
   const first = bytes[start] === MINUS ? start + 1 : start;
-  const magnitude = end > first && end - first <= EXACT_DIGITS ? readDigits(bytes, first, end) : NaN;
+  const magnitude =
+    end > first && end - first <= EXACT_DIGITS ? readDigits(bytes, first, end) : NaN;
   if (magnitude >= 0) {
     field.set(type, first === start ? magnitude : 0 - magnitude, true);
     return true;

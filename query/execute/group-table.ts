@@ -1,0 +1,134 @@
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import { valueAt, type Vector } from '../../catalog/vector.js';
+import { copyInto } from '../../storage/column.js';
+import { type MemoryShare, sizeOfValue } from './run.js';
+
+const MAP_ENTRY_BYTES = 48;
+const PAIR_BYTES = 24;
+const EMPTY = -1;
+
+/** Numbers the distinct pairs of integers from 0, in order of first sight. */
+class PairNumbers {
+  count = 0;
+  private firsts = new Int32Array(8);
+  private seconds = new Int32Array(8);
+  private slots = new Int32Array(16).fill(EMPTY);
+
+  numberOf(first: number, second: number): number {
+    const slot = this.find(first, second);
+    if (this.slots[slot] !== EMPTY) return this.slots[slot];
+    this.firsts[this.count] = first;
+    this.seconds[this.count] = second;
+    this.slots[slot] = this.count++;
+    if (this.count === this.firsts.length) this.grow();
+    return this.count - 1;
+  }
+
+  private find(first: number, second: number): number {
+    const { slots } = this;
+    const hash = Math.imul(Math.imul(first, 0x9e3779b1) ^ second, 0x85ebca6b);
+    let slot = (hash ^ (hash >>> 15)) & (slots.length - 1);
+    for (; slots[slot] !== EMPTY; slot = (slot + 1) & (slots.length - 1)) {
+      if (this.firsts[slots[slot]] === first && this.seconds[slots[slot]] === second) break;
+    }
+    return slot;
+  }
+
+  private grow(): void {
+    this.firsts = copyInto(new Int32Array(4 * this.count), this.firsts);
+    this.seconds = copyInto(new Int32Array(4 * this.count), this.seconds);
+    this.slots = new Int32Array(8 * this.count).fill(EMPTY);
+    for (let i = 0; i < this.count; i++) this.slots[this.find(this.firsts[i], this.seconds[i])] = i;
+  }
+}
+
+/** Numbers the distinct values of one key from 0, in order of first sight. NULLs are all equal. */
+class ValueNumbers {
+  private readonly numbers = new Map<unknown, number>();
+
+  constructor(
+    private readonly type: SqlType,
+    private readonly memory: MemoryShare,
+  ) {}
+
+  get count(): number {
+    return this.numbers.size;
+  }
+
+  numbersOf(vector: Vector, rowCount: number): Int32Array {
+    const numbers = new Int32Array(rowCount);
+    if (vector.kind === 'constant') return numbers.fill(this.numberOf(vector.value));
+    // Neighbouring rows often share a key, as they do a tag or a bucket.
+    const same =
+      vector.kind === 'coded'
+        ? vector.codes
+        : vector.kind === 'numbers' && vector.nulls === null
+          ? vector.values
+          : null;
+    for (let row = 0; row < rowCount; row++) {
+      const repeats = same !== null && row > 0 && same[row] === same[row - 1];
+      numbers[row] = repeats ? numbers[row - 1] : this.numberOf(valueAt(vector, row));
+    }
+    return numbers;
+  }
+
+  private numberOf(value: Value): number {
+    const key = value === null ? null : this.type.hashKey(value);
+    let number = this.numbers.get(key);
+    if (number === undefined) {
+      this.memory.grow(MAP_ENTRY_BYTES + sizeOfValue(key));
+      this.numbers.set(key, (number = this.numbers.size));
+    }
+    return number;
+  }
+}
+
+/** Numbers the distinct rows of some keys from 0, in order of first sight. */
+export class GroupTable {
+  private readonly keys: ValueNumbers[];
+  private readonly pairs: PairNumbers[];
+  private seenRows = false;
+
+  constructor(
+    types: readonly SqlType[],
+    private readonly memory: MemoryShare,
+  ) {
+    this.keys = types.map((type) => new ValueNumbers(type, memory));
+    this.pairs = types.slice(1).map(() => new PairNumbers());
+  }
+
+  get count(): number {
+    return (this.pairs.at(-1) ?? this.keys.at(0))?.count ?? Number(this.seenRows);
+  }
+
+  /** Each row's group, found by pairing the group so far with the number of each next key. */
+  assign(vectors: readonly Vector[], rowCount: number): Int32Array {
+    this.seenRows ||= rowCount > 0;
+    if (vectors.length === 0) return new Int32Array(rowCount);
+    const groups = this.keys[0].numbersOf(vectors[0], rowCount);
+    this.pairs.forEach((pairs, i) => {
+      const numbers = this.keys[i + 1].numbersOf(vectors[i + 1], rowCount);
+      const before = pairs.count;
+      for (let row = 0; row < rowCount; row++)
+        groups[row] = pairs.numberOf(groups[row], numbers[row]);
+      this.memory.grow((pairs.count - before) * PAIR_BYTES);
+    });
+    return groups;
+  }
+
+  /** The rows that are the first of their group, given the groups and how many there were before. */
+  static firstRows(groups: Int32Array, countBefore: number): Int32Array {
+    const rows = new Int32Array(groups.length);
+    let found = 0;
+    for (let row = 0; row < groups.length; row++) {
+      if (groups[row] === countBefore + found) rows[found++] = row;
+    }
+    return rows.subarray(0, found);
+  }
+
+  /** Adds rows, and returns those whose keys are new. */
+  addNew(vectors: readonly Vector[], rowCount: number): Int32Array {
+    const before = this.count;
+    return GroupTable.firstRows(this.assign(vectors, rowCount), before);
+  }
+}

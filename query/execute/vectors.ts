@@ -1,0 +1,88 @@
+import type { Value } from '../../catalog/types/sql-type.js';
+import { type Batch, type NumberVector, valueAt, type Vector } from '../../catalog/vector.js';
+import { sizeOfValue } from './run.js';
+
+/** The dictionary of every boolean vector that the executor makes. */
+export const TRUTH: readonly Value[] = [false, true, null];
+export const UNKNOWN_CODE = 2;
+
+/** A vector of the values, as numbers if they all are. */
+export function vectorOf(values: readonly Value[]): Vector {
+  const count = values.length;
+  let nulls: Uint8Array | null = null;
+  for (let row = 0; row < count; row++) {
+    if (values[row] === null) (nulls ??= new Uint8Array(count))[row] = 1;
+    else if (typeof values[row] !== 'number') return { kind: 'values', values };
+  }
+  const numbers = new Float64Array(count);
+  for (let row = 0; row < count; row++) numbers[row] = (values[row] as number | null) ?? 0;
+  return { kind: 'numbers', values: numbers, nulls };
+}
+
+export function batchOfRows(rows: readonly (readonly Value[])[], width: number): Batch {
+  const columns = Array.from({ length: width }, (_, i) => vectorOf(rows.map((row) => row[i])));
+  return { rowCount: rows.length, columns };
+}
+
+/** The rows at which a boolean vector is true. */
+export function rowsWhere(condition: Vector, rowCount: number): Int32Array {
+  const rows = new Int32Array(rowCount);
+  let count = 0;
+  if (condition.kind === 'coded' && condition.dictionary === TRUTH) {
+    for (let row = 0; row < rowCount; row++) {
+      rows[count] = row;
+      count += condition.codes[row] & 1;
+    }
+  } else {
+    for (let row = 0; row < rowCount; row++)
+      if (valueAt(condition, row) === true) rows[count++] = row;
+  }
+  return rows.subarray(0, count);
+}
+
+export function sizeOfBatch({ rowCount, columns }: Batch): number {
+  let sizeBytes = 0;
+  for (const vector of columns) {
+    sizeBytes += 8 * rowCount;
+    // A large dictionary is a tag's, which the store holds anyway.
+    const held =
+      vector.kind === 'values'
+        ? vector.values
+        : vector.kind === 'coded' && vector.dictionary.length <= rowCount + 1
+          ? vector.dictionary
+          : [];
+    for (const value of held) sizeBytes += sizeOfValue(value);
+  }
+  return sizeBytes;
+}
+
+/** Joins one column of some batches into one vector. */
+export function concatColumn(batches: readonly Batch[], column: number, rowCount: number): Vector {
+  if (batches.length === 1) return batches[0].columns[column];
+  const parts = batches.map((batch) => batch.columns[column]);
+  let at = 0;
+  if (parts.every((part): part is NumberVector => part.kind === 'numbers')) {
+    const values = new Float64Array(rowCount);
+    const nulls = parts.some((part) => part.nulls !== null) ? new Uint8Array(rowCount) : null;
+    for (const [i, part] of parts.entries()) {
+      const count = batches[i].rowCount;
+      values.set(part.values.subarray(0, count), at);
+      if (part.nulls !== null) nulls?.set(part.nulls.subarray(0, count), at);
+      at += count;
+    }
+    return { kind: 'numbers', values, nulls };
+  }
+  const values = new Array<Value>(rowCount);
+  for (const [i, part] of parts.entries()) {
+    for (let row = 0; row < batches[i].rowCount; row++) values[at++] = valueAt(part, row);
+  }
+  return { kind: 'values', values };
+}
+
+export function concatBatches(batches: readonly Batch[]): Batch {
+  const rowCount = batches.reduce((sum, batch) => sum + batch.rowCount, 0);
+  return {
+    rowCount,
+    columns: batches[0].columns.map((_, i) => concatColumn(batches, i, rowCount)),
+  };
+}

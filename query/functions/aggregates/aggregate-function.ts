@@ -1,0 +1,45 @@
+import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
+import type { PartialAggregate } from '../../../storage/store.js';
+import type { CallContext, Signature } from '../scalar-function.js';
+
+/** Folds the rows of a group into a value. A step may change its state in place and return it. */
+export interface Reducer<State = unknown> {
+  start(): State;
+  step(state: State, ...args: Value[]): State;
+  finish(state: State): Value;
+}
+
+export interface AggregateFunction extends Signature {
+  readonly kind: 'aggregate';
+  /** A strict aggregate passes over the rows whose first argument is NULL. */
+  readonly strict: boolean;
+  bind(types: readonly SqlType[], context: CallContext): Reducer;
+  /**
+   * A hint for the planner: the partial aggregates that the store can work out for a plain field,
+   * and an aggregate that takes them as its arguments and gives this one's answer.
+   */
+  readonly fromPartials?: {
+    readonly kinds: readonly PartialAggregate['kind'][];
+    readonly reducer: Reducer;
+  };
+}
+
+export function aggregate(
+  name: string,
+  parameters: readonly SqlType[],
+  result: SqlType,
+  reducer: Reducer,
+  partialKinds?: readonly PartialAggregate['kind'][],
+  partialReducer = reducer,
+): AggregateFunction {
+  const fromPartials = partialKinds && { kinds: partialKinds, reducer: partialReducer };
+  return {
+    kind: 'aggregate',
+    name,
+    parameters,
+    result,
+    strict: true,
+    bind: () => reducer,
+    fromPartials,
+  };
+}

@@ -1,0 +1,139 @@
+import { SqlState, SydraError } from '../../../catalog/errors.js';
+import { Decimal } from '../../../catalog/types/decimal.js';
+import {
+  ANY,
+  ANYARRAY,
+  BOOL,
+  DATE,
+  FLOAT4,
+  FLOAT8,
+  INT2,
+  INT4,
+  INT8,
+  INTERVAL,
+  NUMERIC,
+  TEXT,
+  TIMESTAMP,
+  TIMESTAMPTZ,
+} from '../../../catalog/types/index.js';
+import { addInt64 } from '../../../catalog/types/int64.js';
+import type { Datum, Int64, SqlType, Value } from '../../../catalog/types/sql-type.js';
+import { aggregate, type AggregateFunction, type Reducer } from './aggregate-function.js';
+
+/** Starts from a group's first value, and is NULL for a group without one. */
+export function folding<T extends Datum>(
+  combine: (state: T, value: T) => T,
+  finish: (state: T) => Value = (state) => state,
+): Reducer<T | null> {
+  return {
+    start: () => null,
+    step: (state, value) => (state === null ? (value as T) : combine(state, value as T)),
+    finish: (state) => (state === null ? null : finish(state)),
+  };
+}
+
+/** Takes a value, or a partial sum and the number of values in it. */
+export function averaging<T extends Datum>(
+  zero: T,
+  add: (sum: T, value: T) => T,
+  divide: (sum: T, count: number) => Value,
+): Reducer<{ sum: T; count: number }> {
+  return {
+    start: () => ({ sum: zero, count: 0 }),
+    step(state, value, count = 1) {
+      state.sum = add(state.sum, value as T);
+      state.count += count as number;
+      return state;
+    },
+    finish: ({ sum, count }) => (count === 0 ? null : divide(sum, count)),
+  };
+}
+
+function checkedSum(round: (sum: number) => number): (a: number, b: number) => number {
+  return (a, b) => {
+    const sum = round(a + b);
+    if (Number.isFinite(sum) || !Number.isFinite(a) || !Number.isFinite(b)) return sum;
+    throw new SydraError(SqlState.numericValueOutOfRange, 'value out of range: overflow');
+  };
+}
+
+const addFloat8 = checkedSum((sum) => sum);
+const addDecimal = (a: Decimal, b: Decimal): Decimal => a.add(b);
+const divideDecimal = (sum: Decimal, count: number): Decimal =>
+  sum.divide(Decimal.fromInteger(count));
+
+const COUNT: Reducer<number> = { start: () => 0, step: (n) => n + 1, finish: (n) => n };
+const ADD_COUNTS: Reducer<number> = { ...COUNT, step: (n, count) => n + (count as number) };
+
+const INTEGER_AVERAGE = averaging<Int64>(0, addInt64, (sum, count) =>
+  divideDecimal(Decimal.fromInteger(sum), count),
+);
+const FLOAT_AVERAGE = averaging(0, addFloat8, (sum, count) => sum / count);
+
+/** Of equal values the later wins, which shows only in such pairs as 1.0 and 1.00. */
+function extremes(parameter: SqlType): AggregateFunction[] {
+  return (['min', 'max'] as const).map((name) => {
+    const sign = name === 'min' ? -1 : 1;
+    const reducer = (type: SqlType): Reducer =>
+      folding((best, value) => (sign * type.compare(value, best) >= 0 ? value : best));
+    const entry = aggregate(name, [parameter], parameter, reducer(parameter), [name]);
+    return { ...entry, bind: ([type]) => reducer(type) };
+  });
+}
+
+const ORDERED_TYPES = [
+  INT2,
+  INT4,
+  INT8,
+  FLOAT4,
+  FLOAT8,
+  NUMERIC,
+  TEXT,
+  DATE,
+  TIMESTAMP,
+  TIMESTAMPTZ,
+  INTERVAL,
+  ANYARRAY,
+];
+
+export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
+  aggregate('count', [], INT8, COUNT, ['count'], ADD_COUNTS),
+  aggregate('count', [ANY], INT8, COUNT, ['count'], ADD_COUNTS),
+
+  ...[INT2, INT4].map((type) => aggregate('sum', [type], INT8, folding<Int64>(addInt64))),
+  aggregate(
+    'sum',
+    [INT8],
+    NUMERIC,
+    folding<Int64>(addInt64, (sum) => Decimal.fromInteger(sum)),
+    ['sum'],
+  ),
+  aggregate('sum', [FLOAT4], FLOAT4, folding(checkedSum(Math.fround))),
+  aggregate('sum', [FLOAT8], FLOAT8, folding(addFloat8), ['sum']),
+  aggregate('sum', [NUMERIC], NUMERIC, folding(addDecimal)),
+
+  ...[INT2, INT4, INT8].map((type) =>
+    aggregate('avg', [type], NUMERIC, INTEGER_AVERAGE, ['sum', 'count']),
+  ),
+  ...[FLOAT4, FLOAT8].map((type) =>
+    aggregate('avg', [type], FLOAT8, FLOAT_AVERAGE, ['sum', 'count']),
+  ),
+  aggregate('avg', [NUMERIC], NUMERIC, averaging(Decimal.ZERO, addDecimal, divideDecimal)),
+
+  ...ORDERED_TYPES.flatMap(extremes),
+
+  ...['bool_and', 'every'].map((name) =>
+    aggregate(
+      name,
+      [BOOL],
+      BOOL,
+      folding<boolean>((a, b) => a && b),
+    ),
+  ),
+  aggregate(
+    'bool_or',
+    [BOOL],
+    BOOL,
+    folding<boolean>((a, b) => a || b),
+  ),
+];

@@ -1,0 +1,82 @@
+import { FLOAT8, INT2, INT4, INT8, TEXT } from '../../catalog/types/index.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
+import { EQUALS_ANY } from '../functions/forms.js';
+import { type Bound, isCallTo, isVolatile, logic, slotsOf } from '../plan/bound.js';
+import type {
+  ColumnBound,
+  Comparison,
+  Plan,
+  PlanOf,
+  Pushdown,
+  StoredColumn,
+} from '../plan/plan.js';
+import { filtered } from '../plan/plan-select.js';
+
+/** Each comparison, as it reads from right to left. */
+const MIRRORED = new Map<string, Comparison>([
+  ['=', '='],
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
+
+const NUMBER_TYPES: readonly SqlType[] = [INT2, INT4, INT8, FLOAT8];
+
+type Growing<T> = { -readonly [K in keyof T]: T[K] extends readonly (infer E)[] ? E[] : never };
+
+/** Hands the store the conditions that it can use, and keeps a filter for those it does not settle. */
+export function pushIntoScan(scan: PlanOf<'scan'>, conditions: readonly Bound[]): Plan {
+  const pushdown: Growing<Pushdown> = {
+    timeBounds: [],
+    tagValues: [],
+    tagTests: [],
+    fieldBounds: [],
+  };
+  const storedIn = (expression: Bound): StoredColumn[] => {
+    const slots = slotsOf([expression]);
+    return scan.columns.filter(({ column }) => slots.has(column.slot));
+  };
+
+  const settles = (condition: Bound): boolean => {
+    const [stored, ...others] = storedIn(condition);
+    if (stored === undefined || others.length > 0 || isVolatile(condition)) return false;
+    const { definition, column } = stored;
+    const isFixed = (expression: Bound): boolean => storedIn(expression).length === 0;
+    const bound = asBound(condition, stored, isFixed);
+
+    if (definition.role === 'tag') {
+      const [left, right] = condition.args;
+      const isAny = isCallTo(EQUALS_ANY, condition) && left.kind === 'column' && isFixed(right);
+      const values = isAny ? right : bound?.comparison === '=' ? bound.value : undefined;
+      if (values !== undefined && (values.type.element ?? values.type) === TEXT) {
+        return pushdown.tagValues.push({ definition, values }) > 0;
+      }
+      pushdown.tagTests.push({ ...stored, condition });
+    } else if (bound !== undefined && definition.role === 'time') {
+      if (bound.value.type.category === 'D') return pushdown.timeBounds.push(bound) > 0;
+    } else if (bound !== undefined && NUMBER_TYPES.includes(column.type)) {
+      if (NUMBER_TYPES.includes(bound.value.type)) pushdown.fieldBounds.push(bound);
+    }
+    return false;
+  };
+
+  const rest = conditions.filter((condition) => !settles(condition));
+  return filtered({ ...scan, pushdown }, rest.length === 0 ? null : logic('and', rest));
+}
+
+function asBound(
+  condition: Bound,
+  { definition }: StoredColumn,
+  isFixed: (expression: Bound) => boolean,
+): ColumnBound | undefined {
+  const name = condition.kind === 'call' ? condition.callee.name : '';
+  const mirrored = MIRRORED.get(name);
+  if (mirrored === undefined) return undefined;
+  const [left, right] = condition.args;
+  if (left.kind === 'column' && isFixed(right))
+    return { definition, comparison: name as Comparison, value: right };
+  if (right.kind === 'column' && isFixed(left))
+    return { definition, comparison: mirrored, value: left };
+  return undefined;
+}

@@ -1,0 +1,115 @@
+import type { Span } from '../../catalog/errors.js';
+import { BOOL } from '../../catalog/types/index.js';
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { ScalarFunction } from '../functions/scalar-function.js';
+
+/** Names one column of one step of a plan. No two in a statement are the same. */
+export type Slot = number;
+
+/** The parts of each kind of bound expression, besides those that all have. */
+interface Kinds {
+  constant: { value: Value };
+  /** Stands in for a value while a statement is only being described. */
+  parameter: { index: number };
+  column: { slot: Slot; name: string };
+  call: { callee: ScalarFunction };
+  and: unknown;
+  or: unknown;
+  /** The arguments are each condition and its result, then the result for when none holds. */
+  case: unknown;
+  coalesce: unknown;
+}
+
+export type BoundOf<K extends keyof Kinds> = Readonly<
+  { kind: K; type: SqlType; args: readonly Bound[]; span?: Span } & Kinds[K]
+>;
+
+/** An expression whose names are resolved and whose every cast is explicit. */
+export type Bound = { [K in keyof Kinds]: BoundOf<K> }[keyof Kinds];
+
+export type BoundColumn = BoundOf<'column'>;
+
+export function constant(type: SqlType, value: Value, span?: Span): Bound {
+  return { kind: 'constant', type, args: [], value, span };
+}
+
+export function columnOf(slot: Slot, type: SqlType, name = ''): BoundColumn {
+  return { kind: 'column', type, args: [], slot, name };
+}
+
+export function callOf(
+  callee: ScalarFunction,
+  args: readonly Bound[],
+  type = callee.result,
+): Bound {
+  return { kind: 'call', type, args, callee };
+}
+
+export function logic(kind: 'and' | 'or', args: readonly Bound[]): Bound {
+  if (args.length === 0) return constant(BOOL, kind === 'and');
+  return args.length === 1 ? args[0] : { kind, type: BOOL, args };
+}
+
+/** The conditions that must all hold for this one to. */
+export function conjuncts(condition: Bound): Bound[] {
+  if (condition.kind === 'and') return condition.args.flatMap(conjuncts);
+  return condition.kind === 'constant' && condition.value === true ? [] : [condition];
+}
+
+export function isCallTo(name: string, expression: Bound): boolean {
+  return expression.kind === 'call' && expression.callee.name === name;
+}
+
+export function someNode(expression: Bound, test: (node: Bound) => boolean): boolean {
+  return test(expression) || expression.args.some((arg) => someNode(arg, test));
+}
+
+export function slotsOf(expressions: readonly Bound[], slots = new Set<Slot>()): Set<Slot> {
+  for (const expression of expressions) {
+    if (expression.kind === 'column') slots.add(expression.slot);
+    slotsOf(expression.args, slots);
+  }
+  return slots;
+}
+
+export function isVolatile(expression: Bound): boolean {
+  return someNode(expression, (node) => node.kind === 'call' && node.callee.volatile);
+}
+
+/** Rebuilds an expression from the top down. Where `replace` gives a node, it goes no deeper. */
+export function rewrite(expression: Bound, replace: (node: Bound) => Bound | undefined): Bound {
+  const replaced = replace(expression);
+  if (replaced !== undefined || expression.args.length === 0) return replaced ?? expression;
+  return { ...expression, args: expression.args.map((arg) => rewrite(arg, replace)) };
+}
+
+/** Whether two expressions are the same computation, as GROUP BY and ORDER BY need to know. */
+export function sameExpression(a: Bound, b: Bound): boolean {
+  if (a === b) return true;
+  if (a.type !== b.type || !sameList(a.args, b.args)) return false;
+  switch (a.kind) {
+    case 'constant':
+      return b.kind === a.kind && sameValue(a.value, b.value);
+    case 'parameter':
+      return b.kind === a.kind && a.index === b.index;
+    case 'column':
+      return b.kind === a.kind && a.slot === b.slot;
+    case 'call':
+      return b.kind === a.kind && a.callee.name === b.callee.name;
+    default:
+      return b.kind === a.kind;
+  }
+}
+
+export function sameList(a: readonly Bound[], b: readonly Bound[]): boolean {
+  return a.length === b.length && a.every((each, i) => sameExpression(each, b[i]));
+}
+
+/** Equal is not enough: 1.0 is not 1.00, nor a day 24 hours. */
+function sameValue(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) {
+    return Object.is(a, b);
+  }
+  const [left, right] = [Object.values(a), Object.values(b)];
+  return left.length === right.length && left.every((part, i) => sameValue(part, right[i]));
+}

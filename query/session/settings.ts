@@ -1,0 +1,75 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { findTimeZone, type TimeZone, UTC } from '../../catalog/time/time-zone.js';
+import { findSetting, unknownSetting } from './setting-definitions.js';
+
+/** Values by lower-case name. A map is replaced rather than changed, so that it can be kept. */
+type Values = ReadonlyMap<string, string>;
+
+/** A connection's run-time settings, which roll back with its transaction. */
+export class Settings {
+  /** What RESET goes back to: the values that the client connected with. */
+  private initial: Values = new Map();
+  /** As the last transaction left them; as this one would; and with SET LOCAL on top. */
+  private committed: Values = this.initial;
+  private pending: Values = this.initial;
+  private current: Values = this.initial;
+  private zone = { name: 'UTC', value: UTC };
+
+  constructor(startup: Iterable<readonly [name: string, value: string]> = []) {
+    for (const [name, value] of startup) this.set(name, value, false);
+    this.initial = this.committed = this.current;
+  }
+
+  /** Changes whenever any value may have. */
+  get version(): unknown {
+    return this.current;
+  }
+
+  get timeZone(): TimeZone {
+    const name = this.current.get('timezone') ?? 'UTC';
+    if (name !== this.zone.name) this.zone = { name, value: findTimeZone(name) ?? UTC };
+    return this.zone.value;
+  }
+
+  get(name: string): string | undefined {
+    return this.current.get(name.toLowerCase()) ?? findSetting(name)?.initial;
+  }
+
+  /** `null` resets. A name with a dot is the application's own, and takes any value. */
+  set(name: string, value: string | null, local: boolean): void {
+    const key = name.toLowerCase();
+    const definition = findSetting(name);
+    if (definition === undefined && !name.includes('.')) throw unknownSetting(name);
+    if (definition !== undefined && definition.accept === undefined) {
+      throw new SydraError(
+        SqlState.cantChangeRuntimeParam,
+        `parameter "${name}" cannot be changed`,
+      );
+    }
+    if (!this.current.has(key) && this.current.size >= LIMITS.settings) {
+      throw limitExceeded('the number of settings', LIMITS.settings);
+    }
+    const accepted =
+      value === null
+        ? (this.initial.get(key) ?? definition?.initial ?? '')
+        : definition === undefined
+          ? value
+          : definition.accept?.(value, definition.name);
+    if (accepted === undefined) {
+      const message = `invalid value for parameter "${definition?.name}": "${value}"`;
+      throw new SydraError(SqlState.invalidParameterValue, message);
+    }
+    this.current = new Map(this.current).set(key, accepted);
+    if (!local) this.pending = new Map(this.pending).set(key, accepted);
+  }
+
+  resetAll(): void {
+    this.current = this.pending = this.initial;
+  }
+
+  endTransaction(commit: boolean): void {
+    if (commit) this.committed = this.pending;
+    this.current = this.pending = this.committed;
+  }
+}

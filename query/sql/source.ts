@@ -1,0 +1,83 @@
+import type { Node } from 'libpg-query';
+import { type Span, type SydraError, unsupported } from '../../catalog/errors.js';
+
+/** PostgreSQL's grammar cuts names to 63 bytes, at a character's boundary. */
+const SHORTEST_CUT_BYTES = 60;
+
+const IDENTIFIER = /"((?:[^"]|"")+)"|([a-zA-Z_\x80-\uffff][\w$\x80-\uffff]*)/g;
+
+/** The text that a parse tree came from. The tree's positions count bytes; spans do not. */
+export class Source {
+  /** For each byte, its position in the text; `null` where the text is ASCII and they are equal. */
+  private readonly positions: Int32Array | null = null;
+
+  constructor(private readonly text: string) {
+    const sizeBytes = Buffer.byteLength(text);
+    if (sizeBytes === text.length) return;
+    this.positions = new Int32Array(sizeBytes + 1);
+    let [byte, position] = [0, 0];
+    for (const character of text) {
+      byte += Buffer.byteLength(character);
+      this.positions[byte] = position += character.length;
+    }
+  }
+
+  span(location = 0): Span {
+    const byte = Math.max(location, 0);
+    const start = this.positions === null ? byte : this.positions[byte];
+    return { start, end: start + 1 };
+  }
+
+  /** The name as it was written. Metrics often have names longer than PostgreSQL allows. */
+  fullName(name: string, location = 0): string {
+    if (name.length * 3 < SHORTEST_CUT_BYTES || Buffer.byteLength(name) < SHORTEST_CUT_BYTES) {
+      return name;
+    }
+    for (const [, quoted, bare] of this.text
+      .slice(this.span(location).start)
+      .matchAll(IDENTIFIER)) {
+      const written =
+        quoted?.replaceAll('""', '"') ?? bare.replace(/[A-Z]/g, (c) => c.toLowerCase());
+      if (written.startsWith(name)) return written;
+    }
+    return name;
+  }
+
+  refuse(construct: string, location?: number): SydraError {
+    return unsupported(construct, location === undefined ? undefined : this.span(location));
+  }
+}
+
+type KeysOf<T> = T extends unknown ? keyof T : never;
+
+/** The grammar wraps each node in an object with one key, the node's type. */
+export type NodeType = KeysOf<Node>;
+export type NodeOf<K extends NodeType> = Extract<Node, Record<K, unknown>>[K];
+
+/** A function for each type of node that is supported. */
+export type Translators<Result> = {
+  readonly [K in NodeType]?: (node: NodeOf<K>, source: Source) => Result;
+};
+
+export function dispatch<Result>(
+  translators: Translators<Result>,
+  node: Node | undefined,
+  source: Source,
+  nameOf: (type: string) => string,
+): Result {
+  if (node === undefined) throw new Error('the parse tree lacks a node');
+  const [type] = Object.keys(node) as NodeType[];
+  const inner = (node as Record<NodeType, { location?: number }>)[type];
+  const translate = translators[type] as ((node: unknown, source: Source) => Result) | undefined;
+  if (translate === undefined) throw source.refuse(nameOf(type), inner.location);
+  return translate(inner, source);
+}
+
+/** The words of a list of `String` nodes, such as the parts of a name. */
+export function words(nodes: readonly Node[] | undefined): string[] {
+  return (nodes ?? []).flatMap((node) => ('String' in node ? [node.String.sval ?? ''] : []));
+}
+
+export function itemsOf(node: Node | undefined): Node[] {
+  return node !== undefined && 'List' in node ? (node.List.items ?? []) : [];
+}

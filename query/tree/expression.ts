@@ -1,0 +1,67 @@
+import type { Span } from '../../catalog/errors.js';
+
+export interface TypeName {
+  /** As in `pg_type`: `int8`, not `bigint`. */
+  readonly name: string;
+  readonly modifiers: readonly number[];
+  readonly isArray: boolean;
+  readonly span: Span;
+}
+
+export interface SortKey {
+  readonly expression: Expression;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export interface CaseArm {
+  readonly when: Expression;
+  readonly then: Expression;
+}
+
+/** The parts of each kind of expression, besides its `kind` and `span`. */
+interface Kinds {
+  literal: { type: 'null' | 'boolean' | 'number' | 'string'; text: string };
+  /** Counts from 1. */
+  parameter: { number: number };
+  column: { qualifier: readonly string[]; name: string };
+  star: { qualifier: readonly string[] };
+  /** With one argument it is a prefix operator. */
+  operator: { name: string; args: readonly Expression[] };
+  call: {
+    name: string;
+    args: readonly Expression[];
+    distinct: boolean;
+    filter: Expression | null;
+  };
+  cast: { operand: Expression; type: TypeName };
+  logic: { operator: 'and' | 'or'; args: readonly Expression[] };
+  not: { operand: Expression };
+  is: { operand: Expression; test: 'null' | 'true' | 'false' | 'unknown'; negated: boolean };
+  distinct: { left: Expression; right: Expression };
+  between: { operand: Expression; low: Expression; high: Expression; symmetric: boolean };
+  in: { operand: Expression; list: readonly Expression[] };
+  /** `left operator ANY (array)`, or ALL. */
+  quantified: { quantifier: 'any' | 'all'; operator: string; left: Expression; array: Expression };
+  case: { operand: Expression | null; arms: readonly CaseArm[]; otherwise: Expression | null };
+  conditional: { name: 'coalesce' | 'nullif' | 'greatest' | 'least'; args: readonly Expression[] };
+  array: { elements: readonly Expression[] };
+}
+
+export type ExpressionOf<K extends keyof Kinds> = Readonly<{ kind: K; span: Span } & Kinds[K]>;
+
+/** An expression of the sydraQL tree, which both languages are parsed into. */
+export type Expression = { [K in keyof Kinds]: ExpressionOf<K> }[keyof Kinds];
+
+export function plainCall(name: string, args: readonly Expression[], span: Span): Expression {
+  return { kind: 'call', name, args, distinct: false, filter: null, span };
+}
+
+export function castTo(name: string, operand: Expression): Expression {
+  const { span } = operand;
+  return { kind: 'cast', operand, type: { name, modifiers: [], isArray: false, span }, span };
+}
+
+export function negatedIf(negated: boolean, operand: Expression): Expression {
+  return negated ? { kind: 'not', operand, span: operand.span } : operand;
+}

@@ -1,0 +1,50 @@
+import { type Command, Option } from 'commander';
+import { resolveConfig } from '../config/resolve.js';
+import {
+  type Config,
+  CONFIG_KEYS,
+  CONFIG_SCHEMA,
+  type ConfigKey,
+  DEFAULT_CONFIG,
+} from '../config/schema.js';
+import {
+  DEFAULT_CONFIG_FILE,
+  environmentSources,
+  fileSource,
+  textSource,
+} from '../config/sources.js';
+
+/** A flag for each config key: `--http-port` sets `http_port`. */
+function optionFor(key: ConfigKey): Option {
+  const initial = DEFAULT_CONFIG[key];
+  const placeholder =
+    typeof initial === 'boolean'
+      ? '[true|false]'
+      : typeof initial === 'object'
+        ? '<name=days,...>'
+        : '<value>';
+  const help = CONFIG_SCHEMA.shape[key].description ?? '';
+  const shown =
+    initial === undefined || typeof initial === 'object' ? '' : ` (default: ${initial})`;
+  return new Option(`--${key.replaceAll('_', '-')} ${placeholder}`, help + shown);
+}
+
+export function addConfigOptions(command: Command): Command {
+  command.option(
+    '-c, --config <file>',
+    `the config file (default: ${DEFAULT_CONFIG_FILE}, if there is one)`,
+  );
+  for (const key of CONFIG_KEYS) command.addOption(optionFor(key));
+  return command;
+}
+
+/** The file, then the environment, then the flags. */
+export function loadConfig(flags: Record<string, string | true | undefined>): Config {
+  const fromFlags = CONFIG_KEYS.flatMap((key) => {
+    const option = optionFor(key);
+    const value = flags[option.attributeName()];
+    return value === undefined ? [] : [textSource(option.long ?? key, key, String(value))];
+  });
+  const file = typeof flags.config === 'string' ? flags.config : undefined;
+  return resolveConfig([...fileSource(file), ...environmentSources(process.env), ...fromFlags]);
+}

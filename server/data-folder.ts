@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import type { Logger } from 'pino';
+import { namespaceOf } from '../catalog/table.js';
+import { EmbeddedStore } from '../storage/embedded/embedded-store.js';
+import { DISK } from '../storage/files/disk.js';
+import { FolderLock } from '../storage/files/folder-lock.js';
+import { toStorageError } from '../storage/files/framing.js';
+import type { Store } from '../storage/store.js';
+import type { Config } from './config/schema.js';
+
+export interface DataFolder {
+  readonly path: string;
+  readonly store: Store;
+  readonly lock: FolderLock;
+  close(): Promise<void>;
+}
+
+/** Takes the configured folder's lock, and opens the store in it. */
+export async function openDataFolder(config: Config, log: Logger): Promise<DataFolder> {
+  const path = resolve(config.data_dir);
+  const retention = new Map(Object.entries(config.retention));
+  let lock: FolderLock | undefined;
+  try {
+    DISK.makeFolder(path);
+    const held = (lock = new FolderLock(path));
+    const store = await EmbeddedStore.open({
+      folder: path,
+      fsync: config.fsync,
+      syncWithinMs: config.flush_interval_ms,
+      // One memtable is flushed while the next fills, and both must fit under the limit.
+      memtableMaxBytes: Math.min(config.memtable_max_bytes, config.mem_limit_bytes / 2),
+      retentionDays: (table) => retention.get(namespaceOf(table)) ?? config.retention_days,
+      log,
+    });
+    return { path, store, lock, close: () => store.close().finally(() => held.release()) };
+  } catch (error) {
+    lock?.release();
+    throw toStorageError(error, `open the data folder ${path}`);
+  }
+}

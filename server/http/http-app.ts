@@ -1,0 +1,70 @@
+import {
+  fastify,
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+} from 'fastify';
+import { LIMITS } from '../../catalog/limits.js';
+import { addAdminRoutes } from '../admin/admin-routes.js';
+import { addMetricsRoute } from '../admin/metrics-route.js';
+import { VERSION } from '../version.js';
+import { checkCredential, checkOrigin } from './guard.js';
+import { HttpError, toHttpError } from './http-error.js';
+import { addIngestRoutes } from './ingest-routes.js';
+import type { Services } from './services.js';
+import { addSydraqlRoute } from './sydraql-route.js';
+
+/** The routes that give nothing away, and so need no credential. */
+const OPEN_ROUTES = new Set(['/health']);
+
+/** The HTTP listener's routes, with what all of them share. */
+export function createHttpApp(services: Services): FastifyInstance {
+  const { access, config, log } = services;
+  const startedMs = performance.now();
+
+  const sendError = (
+    error: FastifyError | HttpError,
+    request: FastifyRequest,
+    reply: FastifyReply,
+  ): void => {
+    const answer = toHttpError(error);
+    // The route, never the URL, whose query string may hold a password.
+    const route = request.routeOptions.url;
+    if (answer.status === 500 && error !== answer)
+      log.error({ err: error, route }, 'a request failed');
+    if (answer.status === 503) reply.header('retry-after', '1');
+    if (answer.status === 401) reply.header('www-authenticate', 'Bearer');
+    void reply.code(answer.status).type('application/json; charset=utf-8').send(answer.body);
+  };
+
+  const app = fastify({ requestTimeout: LIMITS.requestMs, frameworkErrors: sendError });
+  app.server.maxConnections = LIMITS.connections;
+  app.setErrorHandler(sendError);
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new HttpError(404, 'not_found', `there is no route ${method} ${url.split('?')[0]}`);
+  });
+
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.header('x-content-type-options', 'nosniff');
+    // Routes read their own bodies, whatever type a client claims for them.
+    delete request.raw.headers['content-type'];
+    checkOrigin(request, access);
+    if (!OPEN_ROUTES.has(request.routeOptions.url ?? '')) checkCredential(request, access);
+    done();
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+
+  app.get('/health', () => ({
+    status: 'ok',
+    uptime: Math.round(performance.now() - startedMs) / 1000,
+    timestamp: new Date().toISOString(),
+    version: VERSION,
+  }));
+  addIngestRoutes(app, services);
+  addSydraqlRoute(app, services);
+  addAdminRoutes(app, services);
+  if (config.enable_prom) addMetricsRoute(app, services);
+  return app;
+}

@@ -1,0 +1,18 @@
+import type { Logger } from 'pino';
+import type { Engine } from '../../query/engine.js';
+import type { Store } from '../../storage/store.js';
+import type { Access } from '../access.js';
+import type { Config } from '../config/schema.js';
+import type { Ingester } from '../ingest/ingester.js';
+import type { WriteMemory } from '../ingest/write-memory.js';
+
+/** What the routes work with. */
+export interface Services {
+  readonly config: Config;
+  readonly access: Access;
+  readonly store: Store;
+  readonly engine: Engine;
+  readonly ingester: Ingester;
+  readonly writeMemory: WriteMemory;
+  readonly log: Logger;
+}

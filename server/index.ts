@@ -1,0 +1,19 @@
+import { type Logger, pino } from 'pino';
+import { resolveConfig } from './config/resolve.js';
+import type { Config } from './config/schema.js';
+import { runServer, type RunningServer } from './runtime.js';
+
+export type { Config, RunningServer };
+
+export interface ServerOptions {
+  /** The keys of `sydradb.toml`. No file and no environment variable is read. */
+  readonly config?: Partial<Config>;
+  /** By default, JSON lines go to standard output. */
+  readonly logger?: Logger;
+}
+
+/** Starts a server in this process, and resolves once both of its ports take connections. */
+export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
+  const config = resolveConfig([{ origin: 'config', values: options.config ?? {} }]);
+  return runServer(config, options.logger ?? pino({ level: config.log_level }));
+}

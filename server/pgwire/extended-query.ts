@@ -1,0 +1,206 @@
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
+import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { typeByOid } from '../../catalog/types/index.js';
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { ResultColumn } from '../../query/engine.js';
+import type { Prepared, Session } from '../../query/session/session.js';
+import { parseSql } from '../../query/sql/parse.js';
+import { decodeUtf8, type Message, protocolViolation } from './message-reader.js';
+import type { MessageWriter } from './message-writer.js';
+import { Portal } from './portal.js';
+
+interface ParsedText {
+  readonly sql: string;
+  /** `null` for text that holds no statement. */
+  readonly prepared: Prepared | null;
+}
+
+/** What Bind makes. The statement starts at the first Execute. */
+interface Binding extends ParsedText {
+  readonly parameters: readonly Value[];
+  readonly binary: readonly boolean[];
+  portal: Portal | null;
+}
+
+/** Parse, Bind, Describe, Execute and Close, with the statements and portals that they name. */
+export class ExtendedQuery {
+  /** The text that the message being handled is about, which an error's position refers to. */
+  sql = '';
+  private readonly statements = new Map<string, ParsedText>();
+  private readonly bindings = new Map<string, Binding>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly writer: MessageWriter,
+  ) {}
+
+  parse(message: Message): void {
+    const [name, sql] = [message.text(), message.text()];
+    const declared = message.list(() => declaredType(message.int32()));
+    message.end();
+    this.sql = sql;
+    if (name === '') this.statements.delete(name);
+    if (this.statements.has(name)) {
+      throw new SydraError(
+        SqlState.duplicatePreparedStatement,
+        `prepared statement "${name}" already exists`,
+      );
+    }
+    if (this.statements.size >= LIMITS.preparedStatements) {
+      throw limitExceeded('the number of prepared statements', LIMITS.preparedStatements);
+    }
+    const [translate, ...others] = parseSql(sql);
+    if (others.length > 0) {
+      throw new SydraError(
+        SqlState.syntaxError,
+        'cannot insert multiple commands into a prepared statement',
+      );
+    }
+    const prepared = translate === undefined ? null : this.session.prepare(translate(), declared);
+    this.statements.set(name, { sql, prepared });
+    this.writer.message('1');
+  }
+
+  async bind(message: Message): Promise<void> {
+    const [name, statementName] = [message.text(), message.text()];
+    const formats = message.list(() => message.int16());
+    const raw = message.list(() => {
+      const sizeBytes = message.int32();
+      return sizeBytes === -1 ? null : message.bytes(sizeBytes);
+    });
+    const resultFormats = message.list(() => message.int16());
+    message.end();
+
+    const { sql, prepared } = this.statement(statementName);
+    if (prepared !== null) this.session.checkUsable(prepared.statement);
+    const types = prepared?.parameterTypes ?? [];
+    if (raw.length !== types.length) {
+      throw protocolViolation(
+        `bind message supplies ${raw.length} parameters, but prepared statement "${statementName}" requires ${types.length}`,
+      );
+    }
+    const context = this.session.context();
+    const parameters = binaryFlags(formats, raw.length, 'parameter').map((isBinary, i): Value => {
+      const bytes = raw[i];
+      if (bytes === null) return null;
+      return isBinary ? types[i].receive(bytes) : types[i].parse(decodeUtf8(bytes), context);
+    });
+    const binary = binaryFlags(
+      prepared?.columns ? resultFormats : [],
+      prepared?.columns?.length ?? 0,
+      'result',
+    );
+
+    if (name === '') await this.closePortal(name);
+    if (this.bindings.has(name))
+      throw new SydraError(SqlState.duplicateCursor, `cursor "${name}" already exists`);
+    if (this.bindings.size >= LIMITS.portals)
+      throw limitExceeded('the number of portals', LIMITS.portals);
+    this.bindings.set(name, { sql, prepared, parameters, binary, portal: null });
+    this.writer.message('2');
+  }
+
+  describe(message: Message): void {
+    const { writer } = this;
+    const [isStatement, name] = readTarget(message);
+    const { prepared, binary = [] }: ParsedText & Partial<Binding> = isStatement
+      ? this.statement(name)
+      : this.binding(name);
+    if (isStatement) {
+      const types = prepared?.parameterTypes ?? [];
+      writer.message('t', () => {
+        writer.int16(types.length);
+        for (const { oid } of types) writer.int32(oid);
+      });
+    }
+    if (prepared?.columns) writer.rowDescription(prepared.columns, binary);
+    else writer.message('n');
+  }
+
+  async execute(message: Message, signal: AbortSignal): Promise<void> {
+    const [binding, maxRows] = [this.binding(message.text()), message.int32()];
+    message.end();
+    const { prepared, parameters, binary } = binding;
+    if (prepared === null) return this.writer.message('I');
+    this.session.checkUsable(prepared.statement);
+    if (binding.portal === null) {
+      const outcome = this.session.execute(prepared, parameters, signal);
+      checkShape(prepared.columns ?? [], outcome.rows?.columns ?? []);
+      binding.portal = new Portal(outcome, binary, this.session.context(), signal);
+    }
+    await binding.portal.send(this.writer, maxRows > 0 ? maxRows : Infinity);
+  }
+
+  async close(message: Message): Promise<void> {
+    const [isStatement, name] = readTarget(message);
+    if (isStatement) this.statements.delete(name);
+    else await this.closePortal(name);
+    this.writer.message('3');
+  }
+
+  /** Portals end with their transaction. */
+  async closePortals(): Promise<void> {
+    for (const name of this.bindings.keys()) await this.closePortal(name);
+  }
+
+  private async closePortal(name: string): Promise<void> {
+    const portal = this.bindings.get(name)?.portal;
+    this.bindings.delete(name);
+    await portal?.close();
+  }
+
+  private statement(name: string): ParsedText {
+    const found = this.statements.get(name);
+    if (found === undefined) {
+      throw new SydraError(
+        SqlState.invalidSqlStatementName,
+        `prepared statement "${name}" does not exist`,
+      );
+    }
+    this.sql = found.sql;
+    return found;
+  }
+
+  private binding(name: string): Binding {
+    const found = this.bindings.get(name);
+    if (found === undefined)
+      throw new SydraError(SqlState.invalidCursorName, `portal "${name}" does not exist`);
+    this.sql = found.sql;
+    return found;
+  }
+}
+
+function declaredType(oid: number): SqlType | undefined {
+  const type = typeByOid(oid);
+  if (type === undefined && oid !== 0)
+    throw unsupported(`a parameter of the type with OID ${oid >>> 0}`);
+  return type;
+}
+
+function readTarget(message: Message): [isStatement: boolean, name: string] {
+  const [kind, name] = [message.bytes(1).toString('latin1'), message.text()];
+  message.end();
+  if (kind !== 'S' && kind !== 'P') throw protocolViolation('expected a statement or a portal');
+  return [kind === 'S', name];
+}
+
+/** No format code means all text, and one stands for all. */
+function binaryFlags(codes: readonly number[], count: number, what: string): boolean[] {
+  if (codes.length > 1 && codes.length !== count) {
+    throw protocolViolation(`bind message has ${codes.length} ${what} formats but needs ${count}`);
+  }
+  const wrong = codes.find((code) => code > 1);
+  if (wrong !== undefined)
+    throw new SydraError(SqlState.invalidParameterValue, `unsupported format code: ${wrong}`);
+  return Array.from({ length: count }, (_, i) => codes[codes.length === 1 ? 0 : i] === 1);
+}
+
+/** The client reads rows by the description that it was given. */
+function checkShape(described: readonly ResultColumn[], actual: readonly ResultColumn[]): void {
+  if (
+    described.length === actual.length &&
+    described.every(({ type }, i) => type === actual[i].type)
+  )
+    return;
+  throw new SydraError(SqlState.featureNotSupported, 'cached plan must not change result type');
+}

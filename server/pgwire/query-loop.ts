@@ -1,0 +1,145 @@
+import type { Logger } from 'pino';
+import { SqlState, type SydraError, toSydraError, unsupported } from '../../catalog/errors.js';
+import { Pacer } from '../../catalog/pacer.js';
+import type { Session } from '../../query/session/session.js';
+import { SETTING_DEFINITIONS } from '../../query/session/setting-definitions.js';
+import { parseSql } from '../../query/sql/parse.js';
+import { ExtendedQuery } from './extended-query.js';
+import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
+import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
+import { Portal } from './portal.js';
+
+const STATUS_BYTES = { idle: 'I', open: 'T', failed: 'E' } as const;
+const KNOWN_TYPES = 'QPBDECSHFdcf';
+const REPORTED_SETTINGS = SETTING_DEFINITIONS.filter((each) => each.reported);
+
+/** Answers the messages of a client that has logged in, one at a time. */
+export class QueryLoop {
+  private readonly extended: ExtendedQuery;
+  private controller = new AbortController();
+  private busy = false;
+  /** After an error in the extended protocol, all messages up to the next Sync are dropped. */
+  private skipping = false;
+  private readonly reported = new Map<string, string>();
+  private reportedVersion: unknown;
+
+  constructor(
+    private readonly session: Session,
+    private readonly reader: MessageReader,
+    private readonly writer: MessageWriter,
+    private readonly log: Logger,
+  ) {
+    this.extended = new ExtendedQuery(session, writer);
+  }
+
+  /** Stops the statement that is running, if one is. */
+  cancel(reason: SydraError): void {
+    if (this.busy) this.controller.abort(reason);
+  }
+
+  /** Resolves when the client leaves, and rejects if it breaks the protocol. */
+  async run(): Promise<void> {
+    const { reader, writer } = this;
+    const pacer = new Pacer();
+    try {
+      await this.ready();
+      for (let message = await reader.next(); message !== null; message = await reader.next()) {
+        if (message.type === 'X') return;
+        if (!KNOWN_TYPES.includes(message.type)) {
+          throw protocolViolation(`invalid frontend message type ${message.type.charCodeAt(0)}`);
+        }
+        if (message.type === 'S') this.skipping = false;
+        if (!this.skipping) await this.answer(message);
+        if (writer.out.length >= FLUSH_BYTES) await writer.flush();
+        if (pacer.due) await pacer.pause();
+      }
+    } finally {
+      await this.extended.closePortals();
+    }
+  }
+
+  private async answer(message: Message): Promise<void> {
+    const endsRequest = 'QSF'.includes(message.type);
+    this.busy = true;
+    try {
+      await this.handle(message);
+    } catch (thrown) {
+      const error = toSydraError(thrown);
+      if (error.code === SqlState.internalError)
+        this.log.error({ err: thrown }, 'a statement failed');
+      this.writer.error('ERROR', error, this.extended.sql);
+      this.session.fail();
+      this.skipping = !endsRequest;
+      await this.extended.closePortals();
+      if (this.skipping) await this.writer.flush();
+    } finally {
+      this.busy = false;
+      if (this.controller.signal.aborted) this.controller = new AbortController();
+    }
+    if (endsRequest) await this.ready();
+  }
+
+  private handle(message: Message): Promise<void> | void {
+    switch (message.type) {
+      case 'Q':
+        return this.simpleQuery(message);
+      case 'P':
+        return this.extended.parse(message);
+      case 'B':
+        return this.extended.bind(message);
+      case 'D':
+        return this.extended.describe(message);
+      case 'E':
+        return this.extended.execute(message, this.controller.signal);
+      case 'C':
+        return this.extended.close(message);
+      case 'H':
+        return this.writer.flush();
+      case 'F':
+        throw unsupported('the function call message');
+      default:
+        // Sync has nothing to do but end the request, and stray COPY messages are dropped.
+        return undefined;
+    }
+  }
+
+  private async simpleQuery(message: Message): Promise<void> {
+    const { session, writer } = this;
+    const { signal } = this.controller;
+    const sql = (this.extended.sql = message.text());
+    message.end();
+    const statements = parseSql(sql);
+    if (statements.length === 0) writer.message('I');
+    const pacer = new Pacer(signal);
+    for (const translate of statements) {
+      const outcome = session.execute(
+        { statement: translate(), parameterTypes: [], starLimits: new Map() },
+        [],
+        signal,
+      );
+      if (outcome.rows !== null) writer.rowDescription(outcome.rows.columns);
+      const portal = new Portal(outcome, [], session.context(), signal);
+      await portal.send(writer).finally(() => portal.close());
+      if (statements.length > 1 && pacer.due) await pacer.pause();
+    }
+  }
+
+  private async ready(): Promise<void> {
+    const { session, writer } = this;
+    session.finishRequest();
+    if (session.status === 'idle') await this.extended.closePortals();
+    if (session.settings.version !== this.reportedVersion) this.reportSettings();
+    writer.message('Z', () => writer.out.uint8(STATUS_BYTES[session.status].charCodeAt(0)));
+    await writer.flush();
+  }
+
+  private reportSettings(): void {
+    const { settings } = this.session;
+    this.reportedVersion = settings.version;
+    for (const { name } of REPORTED_SETTINGS) {
+      const value = settings.get(name) ?? '';
+      if (this.reported.get(name) !== value) this.writer.parameterStatus(name, value);
+      this.reported.set(name, value);
+    }
+  }
+}
