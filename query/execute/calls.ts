@@ -61,7 +61,7 @@ function oncePerCode(
   return { kind: 'coded', codes, dictionary };
 }
 
-/** Evaluates a rounding of times once for each bucket, given the bucket's start. */
+/** Evaluates a rounding of times once for each run of rows in one bucket, given the bucket's start. */
 export function oncePerBucket(
   times: Vector,
   rowCount: number,
@@ -70,24 +70,22 @@ export function oncePerBucket(
 ): Vector {
   if (times.kind !== 'numbers' || times.nulls !== null) return evaluate(times, rowCount);
   const bucketOfRow = new Int32Array(rowCount);
-  const buckets = new Map<number, number>();
-  let [startUs, bucket] = [NaN, 0];
+  const starts = new Float64Array(rowCount);
+  let count = 0;
+  let startUs = NaN;
   for (let row = 0; row < rowCount; row++) {
     const timeUs = times.values[row];
     if (!(timeUs >= startUs && timeUs < startUs + widthUs)) {
-      startUs = bucketStart(timeUs, widthUs, originUs);
+      const follows = timeUs >= startUs && timeUs < startUs + 2 * widthUs;
+      starts[count++] = startUs = follows
+        ? startUs + widthUs
+        : bucketStart(timeUs, widthUs, originUs);
       if (!Number.isSafeInteger(startUs)) return evaluate(times, rowCount);
-      bucket = buckets.get(startUs) ?? buckets.size;
-      buckets.set(startUs, bucket);
     }
-    bucketOfRow[row] = bucket;
+    bucketOfRow[row] = count - 1;
   }
-  const starts: Vector = {
-    kind: 'numbers',
-    values: Float64Array.from(buckets.keys()),
-    nulls: null,
-  };
-  const results = evaluate(starts, buckets.size);
+  const results = evaluate({ kind: 'numbers', values: starts, nulls: null }, count);
+  if (count === rowCount) return results;
   if (results.kind !== 'values') return takeVector(results, bucketOfRow);
   return { kind: 'coded', codes: bucketOfRow, dictionary: results.values };
 }

@@ -1,4 +1,5 @@
 import type { Pacer } from '../../catalog/pacer.js';
+import { FLOAT8 } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { type Batch, rowRange, valueAt, type Vector } from '../../catalog/vector.js';
 
@@ -13,6 +14,8 @@ export type RowComparison = (a: number, b: number) => number;
 
 /** Rows merged between looks at the clock. */
 const MERGE_STEP_ROWS = 16_384;
+/** A larger dictionary would take too long to sort in one go. */
+const MAX_RANKED = 16_384;
 
 /** Compares a row of `left` with a row of `right` by one key. */
 export function compareByKey(left: Vector, right: Vector, key: SortColumn): RowComparison {
@@ -32,10 +35,39 @@ export function compareByKey(left: Vector, right: Vector, key: SortColumn): RowC
     xs[a] < ys[b] ? -sign : xs[a] > ys[b] ? sign : xs[a] === ys[b] ? 0 : general(a, b);
 }
 
-export function compareRows({ columns }: Batch, keys: readonly SortColumn[]): RowComparison {
-  const comparisons = keys.map((key) =>
-    compareByKey(columns[key.position], columns[key.position], key),
+/** Repeating values as their places in sorted order, so that each pair is compared only once. */
+function ranked(vector: Vector, rowCount: number, { type }: SortColumn): Vector {
+  if (vector.kind !== 'coded' || vector.dictionary.length > Math.min(rowCount / 2, MAX_RANKED))
+    return vector;
+  const entries = vector.dictionary.flatMap((value, code) =>
+    value === null ? [] : [{ value, code }],
   );
+  entries.sort((a, b) => type.compare(a.value, b.value));
+  const ranks = new Int32Array(vector.dictionary.length).fill(-1);
+  entries.forEach(({ value, code }, i) => {
+    const ties = i > 0 && type.compare(entries[i - 1].value, value) === 0;
+    ranks[code] = ties ? ranks[entries[i - 1].code] : i;
+  });
+  const values = new Float64Array(rowCount);
+  let nulls: Uint8Array | null = null;
+  for (let row = 0; row < rowCount; row++) {
+    if ((values[row] = ranks[vector.codes[row]]) < 0) (nulls ??= new Uint8Array(rowCount))[row] = 1;
+  }
+  return { kind: 'numbers', values, nulls };
+}
+
+export function compareRows(
+  { rowCount, columns }: Batch,
+  keys: readonly SortColumn[],
+): RowComparison {
+  const comparisons = keys.map((key) => {
+    const vector = ranked(columns[key.position], rowCount, key);
+    return compareByKey(
+      vector,
+      vector,
+      vector === columns[key.position] ? key : { ...key, type: FLOAT8 },
+    );
+  });
   if (comparisons.length === 1) return comparisons[0];
   return (a, b) => {
     for (let i = 0; i < comparisons.length; i++) {

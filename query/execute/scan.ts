@@ -1,6 +1,6 @@
 import { SydraError } from '../../catalog/errors.js';
 import { columnType, type TableDefinition } from '../../catalog/table.js';
-import type { Datum, Value } from '../../catalog/types/sql-type.js';
+import type { Value } from '../../catalog/types/sql-type.js';
 import { BATCH_ROWS, type Vector } from '../../catalog/vector.js';
 import type { FieldBounds, RowSelection, TagFilter, TimeRange } from '../../storage/store.js';
 import { findCast } from '../functions/casts.js';
@@ -86,7 +86,7 @@ class Selection {
       expression.type.oid === definition.typeOid
         ? undefined
         : findCast(expression.type, columnType(definition));
-    return Number(cast === undefined ? value : cast.convert(value as Datum, run.context));
+    return Number(cast === undefined ? value : cast.convert(value, run.context));
   }
 
   private async tryOnValues(

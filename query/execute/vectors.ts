@@ -1,5 +1,11 @@
 import type { Value } from '../../catalog/types/sql-type.js';
-import { type Batch, type NumberVector, valueAt, type Vector } from '../../catalog/vector.js';
+import {
+  type Batch,
+  type CodedVector,
+  type NumberVector,
+  valueAt,
+  type Vector,
+} from '../../catalog/vector.js';
 import { sizeOfValue } from './run.js';
 
 /** The dictionary of every boolean vector that the executor makes. */
@@ -71,6 +77,20 @@ export function concatColumn(batches: readonly Batch[], column: number, rowCount
       at += count;
     }
     return { kind: 'numbers', values, nulls };
+  }
+  const dictionary = parts[0].kind === 'coded' ? parts[0].dictionary : null;
+  if (
+    dictionary &&
+    parts.every(
+      (part): part is CodedVector => part.kind === 'coded' && part.dictionary === dictionary,
+    )
+  ) {
+    const codes = new Int32Array(rowCount);
+    for (const [i, part] of parts.entries()) {
+      codes.set(part.codes.subarray(0, batches[i].rowCount), at);
+      at += batches[i].rowCount;
+    }
+    return { kind: 'coded', codes, dictionary };
   }
   const values = new Array<Value>(rowCount);
   for (const [i, part] of parts.entries()) {

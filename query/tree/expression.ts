@@ -48,7 +48,12 @@ interface Kinds {
   array: { elements: readonly Expression[] };
 }
 
-export type ExpressionOf<K extends keyof Kinds> = Readonly<{ kind: K; span: Span } & Kinds[K]>;
+interface Node<K> {
+  readonly kind: K;
+  readonly span: Span;
+}
+
+export type ExpressionOf<K extends keyof Kinds> = Node<K> & Readonly<Kinds[K]>;
 
 /** An expression of the sydraQL tree, which both languages are parsed into. */
 export type Expression = { [K in keyof Kinds]: ExpressionOf<K> }[keyof Kinds];

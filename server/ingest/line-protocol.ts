@@ -16,7 +16,7 @@ import {
   SPACE,
 } from './ascii.js';
 import { BadLine, checkName, decodeText, excerpt, lineTooLong } from './bad-line.js';
-import { readFloat, readInteger } from './numbers.js';
+import { readFloat, readInteger, readPlainNumber } from './numbers.js';
 import type { FieldKey, KeyCaches, ParserInput } from './parser-input.js';
 import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
 import { sameBytes } from './raw-key-cache.js';
@@ -50,10 +50,14 @@ export class LineProtocolParser implements LineParser {
       this.position = lineEnd(bytes, start) + 1;
       return false;
     }
-    const keyEnd = this.findKeyEnd(start);
+    const predictedEnd = this.caches.series.predictEnd(this.view, start, bytes.length - 1);
+    const predicted = predictedEnd > 0 && this.endsKey(predictedEnd);
+    const keyEnd = predicted ? predictedEnd : this.findKeyEnd(start);
     try {
       if (keyEnd - start > LIMITS.lineBytes) throw lineTooLong();
-      point.series = this.readSeries(start, keyEnd);
+      point.series = predicted
+        ? this.caches.series.takePredicted()
+        : this.readSeries(start, keyEnd);
       point.fieldCount = 0;
       this.position = skipBlanks(bytes, keyEnd);
       if (this.atLineEnd()) throw new BadLine('the line has no fields, such as value=1');
@@ -70,18 +74,22 @@ export class LineProtocolParser implements LineParser {
 
   /** The first line feed or unescaped space. Four bytes above the space are passed at once. */
   private findKeyEnd(position: number): number {
-    const { bytes, view } = this;
-    const { length } = bytes;
+    const { view } = this;
+    const { length } = this.bytes;
     for (; position < length; position++) {
       while (position + 4 < length) {
         const word = view.getInt32(position, true);
         if ((((word - 0x21212121) | 0) & ~word & 0x80808080) !== 0) break;
         position += 4;
       }
-      const byte = bytes[position];
-      if (byte === LINE_FEED || (byte === SPACE && bytes[position - 1] !== BACKSLASH)) break;
+      if (this.endsKey(position)) break;
     }
     return position;
+  }
+
+  private endsKey(position: number): boolean {
+    const byte = this.bytes[position];
+    return byte === LINE_FEED || (byte === SPACE && this.bytes[position - 1] !== BACKSLASH);
   }
 
   private readSeries(start: number, end: number): Series {
@@ -104,6 +112,13 @@ export class LineProtocolParser implements LineParser {
     }
     const start = this.position + key.sizeBytes;
     const field = point.addField(key.name);
+    const plainEnd = readPlainNumber(bytes, start, field);
+    if (plainEnd < 0) this.readValue(start, field);
+    else this.position = plainEnd;
+  }
+
+  private readValue(start: number, field: PointField): void {
+    const { bytes } = this;
     if (start < bytes.length && bytes[start] === QUOTE) return this.readString(start, field);
 
     let end = start;
@@ -118,7 +133,7 @@ export class LineProtocolParser implements LineParser {
       field.set(FIELD_TYPES.boolean, BOOLEANS.get(bytes.toString('latin1', start, end)) ?? NaN);
       if (!Number.isNaN(field.value)) return;
     }
-    throw badValue(key.name, excerpt(bytes, start, end));
+    throw badValue(field.key, excerpt(bytes, start, end));
   }
 
   /** A key's raw form includes its `=`, so that it can't match the start of a longer one. */

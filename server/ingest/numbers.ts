@@ -7,6 +7,8 @@ import type { PointField } from './point.js';
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
 
+const { integer: INTEGER_TYPE, float: FLOAT_TYPE } = FIELD_TYPES;
+
 const FLOAT = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/;
 const INTEGER = /^[-+]?\d{1,40}$/;
 
@@ -36,8 +38,9 @@ export function readFloat(bytes: Buffer, start: number, end: number): number {
 export function readDigits(bytes: Buffer, start: number, end: number): number {
   let value = 0;
   for (let position = start; position < end; position++) {
-    if (!isDigit(bytes[position])) return NaN;
-    value = value * 10 + (bytes[position] - ZERO);
+    const digit = bytes[position] - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = value * 10 + digit;
   }
   return value;
 }
@@ -48,7 +51,7 @@ export function readInteger(
   start: number,
   end: number,
   field: PointField,
-  type: SqlType = FIELD_TYPES.integer,
+  type: SqlType = INTEGER_TYPE,
 ): boolean {
   const first = bytes[start] === MINUS ? start + 1 : start;
   const magnitude =
@@ -63,4 +66,38 @@ export function readInteger(
   if (BigInt.asIntN(64, exact) !== exact) return false;
   field.set(type, Number(exact), true, Number(exact - BigInt(Number(exact))));
   return true;
+}
+
+/**
+ * Reads a field's value of the everyday forms `-12i` and `3.25` in one pass, and returns where it
+ * ends, or -1 for any other. Bytes are literals here: V8 would load an imported name at each use.
+ */
+export function readPlainNumber(bytes: Buffer, start: number, field: PointField): number {
+  // With room for the longest such value and the byte after it, no loop needs to watch for the end.
+  if (start + EXACT_DIGITS + 4 > bytes.length) return -1;
+  const first = bytes[start] === 0x2d ? start + 1 : start;
+  const limit = first + EXACT_DIGITS;
+  let position = first;
+  let mantissa = 0;
+  let byte = bytes[position];
+  for (; byte >= 0x30 && byte <= 0x39 && position < limit; byte = bytes[++position]) {
+    mantissa = mantissa * 10 + (byte - 0x30);
+  }
+  if (position === first) return -1;
+
+  if (byte === 0x69) {
+    byte = bytes[++position];
+    field.set(INTEGER_TYPE, first === start ? mantissa : 0 - mantissa, true, 0);
+  } else {
+    const point = position;
+    if (byte === 0x2e) {
+      for (byte = bytes[++position]; byte >= 0x30 && byte <= 0x39 && position <= limit;) {
+        mantissa = mantissa * 10 + (byte - 0x30);
+        byte = bytes[++position];
+      }
+      mantissa /= POWERS_OF_TEN[position - point - 1];
+    }
+    field.set(FLOAT_TYPE, first === start ? mantissa : -mantissa, false, 0);
+  }
+  return byte === 0x2c || byte <= 0x20 ? position : -1;
 }

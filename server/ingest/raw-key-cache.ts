@@ -14,6 +14,9 @@ export class RawKeyCache<T> {
   private hashes: number[] = [];
   private values: T[] = [];
   private slots = new Int32Array(FIRST_SLOTS).fill(EMPTY);
+  /** For each entry, the one that was wanted after it last time. */
+  private successors: number[] = [];
+  private last = EMPTY;
 
   constructor(private readonly capacityBytes: number) {}
 
@@ -24,10 +27,26 @@ export class RawKeyCache<T> {
     for (let slot = hash & mask; slots[slot] !== EMPTY; slot = (slot + 1) & mask) {
       const entry = slots[slot];
       if (this.hashes[entry] === hash && this.keyEquals(entry, view, start, end)) {
-        return this.values[entry];
+        return this.visit(entry);
       }
     }
     return undefined;
+  }
+
+  /**
+   * Collectors send their series in the same order each time. If the bytes at `start` begin with
+   * the key that came next last time, this says where it ends, without hashing or searching.
+   */
+  predictEnd(view: DataView, start: number, limit: number): number {
+    const entry = this.last === EMPTY ? EMPTY : this.successors[this.last];
+    if (entry === EMPTY) return -1;
+    const end = start + this.keyEnds[entry + 1] - this.keyEnds[entry];
+    return end <= limit && this.keyEquals(entry, view, start, end) ? end : -1;
+  }
+
+  /** The value of the key that `predictEnd` has just found. */
+  takePredicted(): T {
+    return this.values[(this.last = this.successors[this.last])];
   }
 
   /** Adds a key that `get` did not find. */
@@ -37,6 +56,8 @@ export class RawKeyCache<T> {
       this.keyEnds = [0];
       this.hashes = [];
       this.values = [];
+      this.successors = [];
+      this.last = EMPTY;
       this.slots.fill(EMPTY);
     }
     const at = this.keyEnds[this.values.length];
@@ -51,6 +72,7 @@ export class RawKeyCache<T> {
     this.keyEnds.push(keyEnd);
     this.hashes.push(hashBytes(view, start, end));
     this.values.push(value);
+    this.successors.push(EMPTY);
 
     if (2 * this.values.length <= this.slots.length) {
       this.place(this.values.length - 1);
@@ -58,7 +80,12 @@ export class RawKeyCache<T> {
       this.slots = new Int32Array(2 * this.slots.length).fill(EMPTY);
       for (let entry = 0; entry < this.values.length; entry++) this.place(entry);
     }
-    return value;
+    return this.visit(this.values.length - 1);
+  }
+
+  private visit(entry: number): T {
+    if (this.last !== EMPTY) this.successors[this.last] = entry;
+    return this.values[(this.last = entry)];
   }
 
   private place(entry: number): void {
@@ -75,6 +102,10 @@ export class RawKeyCache<T> {
   }
 }
 
+/**
+ * Compares eight bytes at a time, as doubles. `a` must be UTF-8 without NUL, which can spell
+ * neither a NaN nor a zero, the only doubles whose equality is not that of their bytes.
+ */
 export function sameBytes(
   a: DataView,
   aStart: number,
@@ -82,12 +113,16 @@ export function sameBytes(
   bStart: number,
   length: number,
 ): boolean {
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
-    if (a.getInt32(aStart + i, true) !== b.getInt32(bStart + i, true)) return false;
+  if (length < 8) {
+    for (let i = 0; i < length; i++)
+      if (a.getUint8(aStart + i) !== b.getUint8(bStart + i)) return false;
+    return true;
   }
-  for (; i < length; i++) if (a.getUint8(aStart + i) !== b.getUint8(bStart + i)) return false;
-  return true;
+  const last = length - 8;
+  for (let i = 0; i < last; i += 8) {
+    if (a.getFloat64(aStart + i, true) !== b.getFloat64(bStart + i, true)) return false;
+  }
+  return a.getFloat64(aStart + last, true) === b.getFloat64(bStart + last, true);
 }
 
 function hashBytes(view: DataView, start: number, end: number): number {

@@ -108,7 +108,8 @@ class TableBuilder {
   private fitsTargets(point: Point): boolean {
     if (point.fieldCount > this.targets.length || point.metric !== undefined) return false;
     for (let i = 0; i < point.fieldCount; i++) {
-      const [field, target] = [point.fields[i], this.targets[i]];
+      const field = point.fields[i];
+      const target = this.targets[i];
       if (field.key !== target.key || !fits(field, target.type)) return false;
     }
     return true;

@@ -74,20 +74,20 @@ export class Aggregation {
   private async *runOnWorkers({ signal }: Pacer): AsyncGenerator<AggregateResult> {
     const abandoned = new Int32Array(new SharedArrayBuffer(4));
     const abandon = (): number => Atomics.store(abandoned, 0, 1);
-    const start = (job: AggregateJob): [AggregateJob, Promise<AggregateResult>] => {
-      const result = this.input.jobs.run('aggregate', job);
-      result.catch(abandon);
-      return [job, result];
+    const start = (job: AggregateJob): { job: AggregateJob; pending: Promise<AggregateResult> } => {
+      const pending = this.input.jobs.run('aggregate', job);
+      pending.catch(abandon);
+      return { job, pending };
     };
     const running = [...this.jobs(abandoned)].map(start);
     signal?.addEventListener('abort', abandon);
     try {
       while (running.length > 0) {
-        const [job, pending] = running[0];
+        const { job, pending } = running[0];
         const result = await pending;
         signal?.throwIfAborted();
         // Short of a signal, only a failed job abandons the rest, and this rethrows its error.
-        if (abandoned[0] !== 0) await Promise.all(running.map(([, each]) => each));
+        if (abandoned[0] !== 0) await Promise.all(running.map((each) => each.pending));
         if (result.resume === null) running.shift();
         else running[0] = start({ ...job, from: result.resume });
         yield result;
@@ -96,7 +96,7 @@ export class Aggregation {
       // The snapshot must outlive every job, or a worker could read memory that is in use again.
       signal?.removeEventListener('abort', abandon);
       abandon();
-      await Promise.allSettled(running.map(([, each]) => each));
+      await Promise.allSettled(running.map((each) => each.pending));
     }
   }
 
