@@ -1,7 +1,8 @@
 import type { Pacer } from '../catalog/pacer.js';
-import type { SqlType } from '../catalog/types/sql-type.js';
+import type { SqlType, Value } from '../catalog/types/sql-type.js';
 import type { Batch } from '../catalog/vector.js';
 import type { Store } from '../storage/store.js';
+import { PlanCache } from './cache/plan-cache.js';
 import { type Operator, QueryMemory } from './execute/run.js';
 import type { CallContext } from './functions/scalar-function.js';
 import { loadSqlGrammar } from './sql/parse.js';
@@ -20,6 +21,7 @@ export interface Rows {
 
 /** What all of a server's queries share. */
 export class Engine {
+  readonly plans: PlanCache;
   private readonly memory: QueryMemory;
 
   private constructor(
@@ -28,6 +30,7 @@ export class Engine {
     memoryLimitBytes: number,
   ) {
     this.memory = new QueryMemory(memoryLimitBytes);
+    this.plans = new PlanCache(store);
   }
 
   static async start(
@@ -39,10 +42,15 @@ export class Engine {
     return new Engine(store, serverVersion, memoryLimitBytes);
   }
 
-  async *run(operator: Operator, context: CallContext, pacer: Pacer): AsyncGenerator<Batch> {
+  async *run(
+    operator: Operator,
+    context: CallContext,
+    pacer: Pacer,
+    parameters: readonly Value[] = [],
+  ): AsyncGenerator<Batch> {
     const snapshot = this.store.snapshot();
     try {
-      yield* operator({ context, snapshot, pacer, memory: this.memory });
+      yield* operator({ context, parameters, snapshot, pacer, memory: this.memory });
     } finally {
       snapshot.release();
     }

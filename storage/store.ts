@@ -6,6 +6,8 @@ import type { Column } from './column.js';
 
 /** All that the query engine and the server know of storage. */
 export interface Store {
+  /** Changes whenever a database or a table's definition does. */
+  readonly schemaVersion: number;
   hasDatabase(database: string): boolean;
   tables(database: string): TableDefinition[];
   findTable(database: string, name: string): TableDefinition | undefined;

@@ -17,7 +17,7 @@ export const ONE_ROW: Batch = { rowCount: 1, columns: [] };
 export class ExpressionCompiler {
   constructor(
     private readonly layout: readonly BoundColumn[],
-    private readonly context: CallContext,
+    readonly context: CallContext,
   ) {}
 
   positionOf({ slot }: BoundColumn): number {
@@ -44,7 +44,7 @@ export class ExpressionCompiler {
       case 'coalesce':
         return this.branching(expression);
       case 'parameter':
-        throw new Error('a statement that was only described is being run');
+        return (_, run) => ({ kind: 'constant', value: run.parameters[expression.index] });
     }
   }
 

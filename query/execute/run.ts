@@ -2,8 +2,9 @@ import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Pacer } from '../../catalog/pacer.js';
 import type { Value } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
-import type { Snapshot } from '../../storage/store.js';
+import type { Snapshot, TimeRange } from '../../storage/store.js';
 import type { CallContext } from '../functions/scalar-function.js';
+import type { Slot } from '../plan/bound.js';
 
 /** The working memory of all running queries together. */
 export class QueryMemory {
@@ -14,7 +15,7 @@ export class QueryMemory {
 
 /** One operator's share of the query memory. Sizes are estimates of what V8 spends. */
 export class MemoryShare {
-  private heldBytes = 0;
+  heldBytes = 0;
 
   constructor(private readonly memory: QueryMemory) {}
 
@@ -44,8 +45,11 @@ export function sizeOfValue(value: Value): number {
 /** What one execution of a plan works with. */
 export interface Run {
   readonly context: CallContext;
+  readonly parameters: readonly Value[];
   readonly snapshot: Snapshot;
   readonly pacer: Pacer;
+  /** Narrows the scan that has this time column, for a sort that goes a window at a time. */
+  readonly window?: { readonly slot: Slot; readonly range: TimeRange };
   readonly memory: QueryMemory;
 }
 

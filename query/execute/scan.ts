@@ -17,7 +17,10 @@ export function scanOperator(plan: PlanOf<'scan'>, context: CallContext): Operat
   const { direction, limitPerSeries } = plan;
   const columns = plan.columns.map(({ definition }) => definition);
   return async function* (run) {
-    const rows = await selection.rows(run);
+    let rows = await selection.rows(run);
+    const { window } = run;
+    if (window && plan.columns.some(({ column }) => column.slot === window.slot))
+      rows = { ...rows, range: window.range };
     const bounds = selection.fieldBounds(run);
     yield* run.snapshot.scan({ ...rows, columns, bounds, direction, limitPerSeries }, run.pacer);
   };
@@ -37,7 +40,9 @@ export function partialScanOperator(plan: PlanOf<'partialScan'>, context: CallCo
 }
 
 /** Turns the conditions that were pushed into a scan into the store's terms, as the scan starts. */
-class Selection {
+export class Selection {
+  private readonly evaluators = new Map<Bound, (run: Run) => Value>();
+
   constructor(
     private readonly table: TableDefinition,
     private readonly pushdown: Pushdown,
@@ -114,7 +119,11 @@ class Selection {
   }
 
   private valueOf(expression: Bound, run: Run): Value {
-    if (expression.kind === 'constant') return expression.value;
-    return new ExpressionCompiler([], this.context).scalar(expression)(run);
+    let evaluate = this.evaluators.get(expression);
+    if (evaluate === undefined) {
+      evaluate = new ExpressionCompiler([], this.context).scalar(expression);
+      this.evaluators.set(expression, evaluate);
+    }
+    return evaluate(run);
   }
 }

@@ -1,8 +1,11 @@
 import { type Batch, BATCH_ROWS, rowRange, takeRows, type Vector } from '../../catalog/vector.js';
+import { traceToTime } from '../optimize/whole-series.js';
 import type { Ordering, PlanOf } from '../plan/plan.js';
 import type { ExpressionCompiler } from './expressions.js';
 import { compareByKey, compareRows, type SortColumn, sortedRows } from './row-order.js';
 import { MemoryShare, type Operator, type Run } from './run.js';
+import { Selection } from './scan.js';
+import { timeWindows } from './time-windows.js';
 import { concatColumn, sizeOfBatch } from './vectors.js';
 
 export function sortColumns(
@@ -17,49 +20,82 @@ export function sortColumns(
   }));
 }
 
-/** Sorts in memory. With a limit, it keeps only the rows that can still be among the first. */
+/** A sort by time that would hold more than this share of the query memory goes by windows. */
+const WINDOW_SHARE = 1 / 8;
+
+/**
+ * Sorts in memory. A table's rows by time, which may be any number, are read and sorted one window
+ * of time after another once they turn out to be many.
+ */
 export function sortOperator(
   plan: PlanOf<'sort'>,
   input: Operator,
   compiler: ExpressionCompiler,
 ): Operator {
   const keys = sortColumns(plan.order, compiler);
-  const { limit } = plan;
+  const time = traceToTime(plan.input, plan.order[0].column);
 
   return async function* (run) {
-    const memory = new MemoryShare(run.memory);
-    try {
-      let held: Batch[] = [];
-      let heldRows = 0;
-      /** The best `limit` rows so far, once there have been that many. */
-      let best: Batch | null = null;
-      for await (const whole of input(run)) {
-        const batch: Batch =
-          best === null || limit === 0 ? whole : contenders(whole, best, keys[0]);
-        if (batch.rowCount === 0) continue;
-        // Joining the batches for the sort holds each row twice.
-        memory.grow(2 * sizeOfBatch(batch));
-        held.push(batch);
-        heldRows += batch.rowCount;
-        if (heldRows < 2 * limit + BATCH_ROWS) continue;
-        const [all, order] = await sortAll(held, keys, run);
-        best = takeRows(all, order.subarray(0, limit));
-        [held, heldRows] = [[best], limit];
-        memory.release();
-        memory.grow(2 * sizeOfBatch(best));
-      }
-      if (heldRows === 0) return;
+    const maxBytes = time === undefined ? Infinity : run.memory.limitBytes * WINDOW_SHARE;
+    const fittingRows = yield* sortInMemory(input, keys, plan.limit, maxBytes, run);
+    if (time === undefined || fittingRows === null) return;
 
-      const [all, order] = await sortAll(held.splice(0), keys, run);
-      const end = Math.min(heldRows, limit);
-      for (let start = 0; start < end; start += BATCH_ROWS) {
-        yield takeRows(all, order.subarray(start, Math.min(start + BATCH_ROWS, end)));
-        if (run.pacer.due) await run.pacer.pause();
-      }
-    } finally {
-      memory.release();
+    const selection = await new Selection(
+      time.scan.table,
+      time.scan.pushdown,
+      compiler.context,
+    ).rows(run);
+    for await (const range of timeWindows(selection, fittingRows, keys[0].descending, run)) {
+      const window = { slot: time.column.slot, range };
+      yield* sortInMemory(input, keys, plan.limit, Infinity, { ...run, window });
     }
   };
+}
+
+/**
+ * With a limit, it keeps only the rows that can still be among the first. Past `maxBytes` it gives
+ * up before any output, and returns how many rows it had by then.
+ */
+async function* sortInMemory(
+  input: Operator,
+  keys: readonly SortColumn[],
+  limit: number,
+  maxBytes: number,
+  run: Run,
+): AsyncGenerator<Batch, number | null> {
+  const memory = new MemoryShare(run.memory);
+  try {
+    let held: Batch[] = [];
+    let heldRows = 0;
+    /** The best `limit` rows so far, once there have been that many. */
+    let best: Batch | null = null;
+    for await (const whole of input(run)) {
+      const batch: Batch = best === null || limit === 0 ? whole : contenders(whole, best, keys[0]);
+      if (batch.rowCount === 0) continue;
+      // Joining the batches for the sort holds each row twice.
+      memory.grow(2 * sizeOfBatch(batch));
+      held.push(batch);
+      heldRows += batch.rowCount;
+      if (memory.heldBytes > maxBytes) return heldRows;
+      if (heldRows < 2 * limit + BATCH_ROWS) continue;
+      const [all, order] = await sortAll(held, keys, run);
+      best = takeRows(all, order.subarray(0, limit));
+      [held, heldRows] = [[best], limit];
+      memory.release();
+      memory.grow(2 * sizeOfBatch(best));
+    }
+    if (heldRows === 0) return null;
+
+    const [all, order] = await sortAll(held.splice(0), keys, run);
+    const end = Math.min(heldRows, limit);
+    for (let start = 0; start < end; start += BATCH_ROWS) {
+      yield takeRows(all, order.subarray(start, Math.min(start + BATCH_ROWS, end)));
+      if (run.pacer.due) await run.pacer.pause();
+    }
+    return null;
+  } finally {
+    memory.release();
+  }
 }
 
 /** At least one batch as a single one, and the order of its rows. */

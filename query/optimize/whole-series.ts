@@ -27,3 +27,19 @@ export function storedColumn(expression: Bound, scan: PlanOf<'scan'>): StoredCol
   if (expression.kind !== 'column') return undefined;
   return scan.columns.find(({ column }) => column.slot === expression.slot);
 }
+
+/** The scan and its time column, where `column` is that column, merely filtered and passed on. */
+export function traceToTime(
+  plan: Plan,
+  column: Bound,
+): (StoredColumn & { scan: PlanOf<'scan'> }) | undefined {
+  if (column.kind !== 'column') return undefined;
+  if (plan.kind === 'filter') return traceToTime(plan.input, column);
+  if (plan.kind === 'project') {
+    const source = plan.assignments.find((each) => each.column.slot === column.slot);
+    return source && traceToTime(plan.input, source.expression);
+  }
+  if (plan.kind !== 'scan' || plan.limitPerSeries < Infinity) return undefined;
+  const stored = storedColumn(column, plan);
+  return stored?.definition.role === 'time' ? { ...stored, scan: plan } : undefined;
+}

@@ -9,7 +9,7 @@ export type Slot = number;
 /** The parts of each kind of bound expression, besides those that all have. */
 interface Kinds {
   constant: { value: Value };
-  /** Stands in for a value while a statement is only being described. */
+  /** A value that each run of the plan supplies. */
   parameter: { index: number };
   column: { slot: Slot; name: string };
   call: { callee: ScalarFunction };

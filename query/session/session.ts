@@ -2,15 +2,16 @@ import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js
 import { Pacer } from '../../catalog/pacer.js';
 import { TEXT, UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { ReadyQuery } from '../cache/plan-cache.js';
+import { compileQuery } from '../compile.js';
 import type { Engine, ResultColumn, Rows } from '../engine.js';
-import { PhysicalPlanner } from '../execute/physical-plan.js';
 import { type Operator, streamOf } from '../execute/run.js';
 import { batchOfRows } from '../execute/vectors.js';
 import type { CallContext } from '../functions/scalar-function.js';
-import { optimize } from '../optimize/optimize.js';
+import { parseSql } from '../sql/parse.js';
 import type { Statement, StatementOf } from '../tree/statement.js';
 import { validateSelect } from '../validate/select.js';
-import { Validation } from '../validate/validation.js';
+import { Validation, type ValidationOptions } from '../validate/validation.js';
 import { findSetting, SETTING_DEFINITIONS, unknownSetting } from './setting-definitions.js';
 import type { Settings } from './settings.js';
 
@@ -76,7 +77,8 @@ export class Session {
     const [types, starLimits] = [[...declared], new Map<number, number>()];
     const columns =
       statement.kind === 'query'
-        ? validateSelect(this.validation(types, null, starLimits), statement.query).columns
+        ? validateSelect(new Validation(this.validation(types, null, starLimits)), statement.query)
+            .columns
         : statement.kind === 'show'
           ? this.show(statement).columns
           : null;
@@ -90,6 +92,27 @@ export class Session {
     return { statement, parameterTypes, columns, starLimits };
   }
 
+  /** Starts each statement of a text in turn. The caller finishes one before it asks for the next. */
+  *executeText(sql: string, signal: AbortSignal): Generator<Outcome> {
+    const { plans } = this.engine;
+    const shape = this.status === 'failed' ? null : plans.shapeOf(sql, this.context());
+    const known = shape && plans.find(shape, this.context());
+    if (known) {
+      yield this.select(known, signal);
+      return;
+    }
+
+    const statements = parseSql(sql);
+    for (const translate of statements) {
+      const statement = translate();
+      const cacheable = shape !== null && statements.length === 1 && statement.kind === 'query';
+      const ready = cacheable ? plans.add(shape, statement.query, this.context()) : undefined;
+      yield ready === undefined
+        ? this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal)
+        : this.select(ready, signal);
+    }
+  }
+
   /** A statement is planned for each execution, with its parameters as constants. */
   execute(
     { statement, parameterTypes, starLimits }: Omit<Prepared, 'columns'>,
@@ -99,16 +122,8 @@ export class Session {
     this.checkUsable(statement);
     switch (statement.kind) {
       case 'query': {
-        const validation = this.validation([...parameterTypes], parameters, starLimits);
-        const { context } = validation.options;
-        const planned = validateSelect(validation, statement.query);
-        const query = optimize(planned, {
-          context,
-          newColumn: (type) => validation.newColumn(type),
-        });
-        const operator = new PhysicalPlanner(context).query(query);
-        const batches = this.engine.run(operator, context, new Pacer(signal));
-        return { rows: { columns: query.columns, batches }, tag: (count) => `SELECT ${count}` };
+        const options = this.validation([...parameterTypes], parameters, starLimits);
+        return this.select({ ...compileQuery(statement.query, options), parameters }, signal);
       }
       case 'show': {
         const { columns, operator } = this.show(statement);
@@ -155,6 +170,11 @@ export class Session {
     );
   }
 
+  private select({ columns, operator, parameters }: ReadyQuery, signal: AbortSignal): Outcome {
+    const batches = this.engine.run(operator, this.context(), new Pacer(signal), parameters);
+    return { rows: { columns, batches }, tag: (count) => `SELECT ${count}` };
+  }
+
   private endTransaction(commit: boolean): void {
     this.status = 'idle';
     this.transactionStartUs = null;
@@ -165,16 +185,16 @@ export class Session {
     parameterTypes: (SqlType | undefined)[],
     parameterValues: readonly Value[] | null,
     starLimits: Map<number, number>,
-  ): Validation {
+  ): ValidationOptions {
     const { store } = this.engine;
-    return new Validation({
+    return {
       language: 'sql',
       store,
       context: this.context(),
       parameterTypes,
       parameterValues,
       starLimits,
-    });
+    };
   }
 
   private show({ name }: StatementOf<'show'>): { columns: ResultColumn[]; operator: Operator } {

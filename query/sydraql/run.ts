@@ -67,9 +67,7 @@ export function runSydraql(
       },
     );
   });
-  const query = stage('optimize', () =>
-    optimize(planned, { context, newColumn: (type) => validation.newColumn(type) }),
-  );
+  const query = stage('optimize', () => optimize(planned, validation));
   const profile = new Profile();
   const planner = new PhysicalPlanner(context, (step, operator) => profile.observe(step, operator));
   const operator = stage('physical', () => planner.query(query));

@@ -12,7 +12,7 @@ export interface ValidationOptions {
   readonly context: CallContext;
   /** Validation fills in those that are missing or unknown, from how they are used. */
   readonly parameterTypes: (SqlType | undefined)[];
-  /** `null` while a statement is only being described. */
+  /** With `null`, parameters stay in the plan, and get their values when it runs. */
   readonly parameterValues: readonly Value[] | null;
   /**
    * For each table, by id, the last column that `*` takes in. A prepared statement keeps this from
@@ -27,6 +27,10 @@ export class Validation {
   private repeatedNodes = 0;
 
   constructor(readonly options: ValidationOptions) {}
+
+  get context(): CallContext {
+    return this.options.context;
+  }
 
   newColumn(type: SqlType, name = ''): BoundColumn {
     return columnOf(this.slotCount++, type, name);

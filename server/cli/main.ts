@@ -17,7 +17,12 @@ const program = addConfigOptions(new Command('sydradb'))
 program
   .command('serve', { isDefault: true })
   .description('run the server (the default)')
-  .action(async () => {
+  .allowExcessArguments()
+  .action(async (_, { args }: Command) => {
+    if (args.length > 0) {
+      const names = program.commands.map((command) => command.name()).join(', ');
+      throw new Error(`unknown command "${args[0]}"; the commands are ${names}`);
+    }
     const config = loadConfig(program.opts());
     await (await import('./serve.js')).serve(config);
   });

@@ -48,7 +48,7 @@ function describeUnknownKey(key: string, value: unknown): string {
     typeof value === 'object' && value !== null && Object.keys(value).find(isConfigKey);
   if (nested) return `unknown section [${key}]; put ${nested} at the top, outside any section`;
   const containing = CONFIG_KEYS.filter((known) => key.length > 2 && known.includes(key));
-  const meant = closestName(key, CONFIG_KEYS) ?? containing.join('" or "');
+  const meant = containing.join('" or "') || (closestName(key, CONFIG_KEYS) ?? '');
   const advice =
     meant === '' ? `the keys are ${CONFIG_KEYS.join(', ')}` : `did you mean "${meant}"?`;
   return `unknown key "${key}"; ${advice}`;

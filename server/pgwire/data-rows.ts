@@ -16,7 +16,9 @@ class CellWriter {
   private readonly plainNumbers: boolean;
   /** A column often repeats its last value, as with a tag or a bucket. */
   private lastValue: Value = null;
-  private lastText = '';
+  /** Its cell, length and all, in words that are quick to copy. */
+  private readonly lastCell = new DataView(new ArrayBuffer(4 + SHORT_TEXT));
+  private lastCellBytes = 0;
 
   constructor(
     private readonly type: SqlType,
@@ -28,28 +30,51 @@ class CellWriter {
 
   write(out: ByteWriter, value: Value): void {
     out.reserve(4 + SHORT_TEXT);
-    const start = out.length;
-    out.length += 4;
-    if (value === null) return out.view.setInt32(start, -1);
+    const { view, length: start } = out;
     if (this.plainNumbers && typeof value === 'number' && value > 0 && (value | 0) === value) {
-      writeDigits(out, value);
-    } else if (this.binary) {
-      out.raw(this.type.send(value));
-    } else {
-      if (!Object.is(value, this.lastValue)) this.lastText = this.type.format(value, this.context);
-      this.lastValue = value;
-      writeText(out, this.lastText);
+      out.length = writeDigits(out.bytes, start + 4, value);
+      return view.setInt32(start, out.length - start - 4);
     }
-    out.view.setInt32(start, out.length - start - 4);
+    if (value === null) {
+      out.length += 4;
+      return view.setInt32(start, -1);
+    }
+    const repeats = value === this.lastValue && value !== 0;
+    if (repeats && this.lastCellBytes > 0) {
+      copyWords(this.lastCell, 0, view, start, this.lastCellBytes);
+      out.length += this.lastCellBytes;
+      return;
+    }
+
+    out.length += 4;
+    if (this.binary) out.raw(this.type.send(value));
+    else writeText(out, this.type.format(value, this.context));
+    const cellBytes = out.length - start;
+    out.view.setInt32(start, cellBytes - 4);
+    this.lastValue = value;
+    this.lastCellBytes = repeats && cellBytes <= 4 + SHORT_TEXT ? cellBytes : 0;
+    copyWords(out.view, start, this.lastCell, 0, this.lastCellBytes);
   }
 }
 
-function writeDigits(out: ByteWriter, value: number): void {
-  let end = out.length + 1;
+function copyWords(
+  source: DataView,
+  from: number,
+  target: DataView,
+  to: number,
+  sizeBytes: number,
+): void {
+  for (let i = 0; i < sizeBytes; i += 4)
+    target.setInt32(to + i, source.getInt32(from + i, true), true);
+}
+
+/** Writes a positive 32-bit integer, and returns where it ends. */
+function writeDigits(bytes: Buffer, start: number, value: number): number {
+  let end = start + 1;
   for (let power = 10; power <= value; power *= 10) end++;
-  out.length = end;
-  for (let rest = value | 0; rest > 0; rest = (rest / 10) | 0)
-    out.bytes[--end] = 0x30 + (rest % 10);
+  for (let at = end, rest = value | 0; rest > 0; rest = (rest / 10) | 0)
+    bytes[--at] = 0x30 + (rest % 10);
+  return end;
 }
 
 function writeText(out: ByteWriter, text: string): void {

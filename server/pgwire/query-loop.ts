@@ -3,7 +3,6 @@ import { SqlState, type SydraError, toSydraError, unsupported } from '../../cata
 import { Pacer } from '../../catalog/pacer.js';
 import type { Session } from '../../query/session/session.js';
 import { SETTING_DEFINITIONS } from '../../query/session/setting-definitions.js';
-import { parseSql } from '../../query/sql/parse.js';
 import { ExtendedQuery } from './extended-query.js';
 import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
 import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
@@ -108,20 +107,15 @@ export class QueryLoop {
     const { signal } = this.controller;
     const sql = (this.extended.sql = message.text());
     message.end();
-    const statements = parseSql(sql);
-    if (statements.length === 0) writer.message('I');
     const pacer = new Pacer(signal);
-    for (const translate of statements) {
-      const outcome = session.execute(
-        { statement: translate(), parameterTypes: [], starLimits: new Map() },
-        [],
-        signal,
-      );
+    let count = 0;
+    for (const outcome of session.executeText(sql, signal)) {
       if (outcome.rows !== null) writer.rowDescription(outcome.rows.columns);
       const portal = new Portal(outcome, [], session.context(), signal);
       await portal.send(writer).finally(() => portal.close());
-      if (statements.length > 1 && pacer.due) await pacer.pause();
+      if (count++ > 0 && pacer.due) await pacer.pause();
     }
+    if (count === 0) writer.message('I');
   }
 
   private async ready(): Promise<void> {

@@ -78,6 +78,10 @@ export class EmbeddedStore implements Store {
     }
   }
 
+  get schemaVersion(): number {
+    return this.state.schema.version;
+  }
+
   hasDatabase(database: string): boolean {
     return this.state.schema.databases.has(database);
   }

@@ -18,6 +18,7 @@ export interface Table {
 
 /** The databases and tables as they are now, the changes that only the WAL has included. */
 export class Schema {
+  version = 0;
   readonly databases = new Map<string, Database>();
   readonly tables = new Map<number, Table>();
   private readonly databasesById = new Map<number, Database>();
@@ -28,6 +29,7 @@ export class Schema {
     const database: Database = { id, name, tables: new Map() };
     this.databases.set(name, database);
     this.databasesById.set(id, database);
+    this.version++;
     this.nextId = Math.max(this.nextId, id + 1);
   }
 
@@ -36,6 +38,7 @@ export class Schema {
     let table = this.tables.get(definition.id);
     table ??= { databaseId, definition, series: new SeriesIndex(), fault: null };
     table.definition = definition;
+    this.version++;
     this.tables.set(definition.id, table);
     this.databasesById.get(databaseId)?.tables.set(definition.name, table);
     this.nextId = Math.max(this.nextId, definition.id + 1);

@@ -17,7 +17,9 @@ import {
   TIMESTAMPTZ,
 } from '../../../catalog/types/index.js';
 import { addInt64 } from '../../../catalog/types/int64.js';
+import { makeInterval } from '../../../catalog/types/interval.js';
 import type { Datum, Int64, SqlType, Value } from '../../../catalog/types/sql-type.js';
+import { addIntervals, divideInterval } from '../scalars/time-arithmetic.js';
 import { aggregate, type AggregateFunction, type Reducer } from './aggregate-function.js';
 
 /** Starts from a group's first value, and is NULL for a group without one. */
@@ -111,6 +113,7 @@ export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
   aggregate('sum', [FLOAT4], FLOAT4, folding(checkedSum(Math.fround))),
   aggregate('sum', [FLOAT8], FLOAT8, folding(addFloat8), ['sum']),
   aggregate('sum', [NUMERIC], NUMERIC, folding(addDecimal)),
+  aggregate('sum', [INTERVAL], INTERVAL, folding(addIntervals)),
 
   ...[INT2, INT4, INT8].map((type) =>
     aggregate('avg', [type], NUMERIC, INTEGER_AVERAGE, ['sum', 'count']),
@@ -119,6 +122,12 @@ export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
     aggregate('avg', [type], FLOAT8, FLOAT_AVERAGE, ['sum', 'count']),
   ),
   aggregate('avg', [NUMERIC], NUMERIC, averaging(Decimal.ZERO, addDecimal, divideDecimal)),
+  aggregate(
+    'avg',
+    [INTERVAL],
+    INTERVAL,
+    averaging(makeInterval(0, 0, 0), addIntervals, divideInterval),
+  ),
 
   ...ORDERED_TYPES.flatMap(extremes),
 

@@ -1,4 +1,5 @@
 import type { ScalarFunction } from '../scalar-function.js';
+import { CHARACTERS } from './characters.js';
 import { COMPARISONS } from './comparison.js';
 import { TRUNCATION } from './date-trunc.js';
 import { EXTRACTION } from './extract.js';
@@ -11,13 +12,16 @@ import { SYSTEM_INFORMATION } from './system.js';
 import { TIME_ARITHMETIC } from './time-arithmetic.js';
 import { TIME_BUCKETS } from './time-bucket.js';
 import { TIME_CONVERSION } from './time-conversion.js';
+import { TRIGONOMETRY } from './trigonometry.js';
 
 export const SCALAR_FUNCTIONS: readonly ScalarFunction[] = [
   ...COMPARISONS,
   ...INTEGER_MATH,
   ...FLOAT_MATH,
+  ...TRIGONOMETRY,
   ...NUMERIC_MATH,
   ...STRINGS,
+  ...CHARACTERS,
   ...PATTERNS,
   ...TIME_ARITHMETIC,
   ...TIME_CONVERSION,

@@ -16,7 +16,7 @@ import { alsoNamed, prepared, pure } from './define.js';
 const FIELDS_PER_JOIN = 4096;
 
 /** Checked before a text is built. A UTF-16 unit takes at least a byte. */
-function checkLength(length: number): void {
+export function checkLength(length: number): void {
   if (length > LIMITS.textBytes) throw limitExceeded('the length of a text', LIMITS.textBytes);
 }
 

@@ -56,7 +56,7 @@ function subtractTimestamps(left: Int64, right: Int64): Interval {
   return makeInterval(0, days, remainderInt64(spanUs, US_PER_DAY));
 }
 
-function addIntervals(a: Interval, b: Interval): Interval {
+export function addIntervals(a: Interval, b: Interval): Interval {
   const microseconds = addInt64(a.microseconds, b.microseconds);
   return makeInterval(a.months + b.months, a.days + b.days, microseconds);
 }
@@ -93,7 +93,7 @@ function multiplyInterval(interval: Interval, factor: number): Interval {
   return scaleInterval(interval, (part) => part * factor);
 }
 
-function divideInterval(interval: Interval, divisor: number): Interval {
+export function divideInterval(interval: Interval, divisor: number): Interval {
   if (divisor === 0) throw divisionByZero();
   return scaleInterval(interval, (part) => part / divisor);
 }

@@ -1,0 +1,148 @@
+import { SydraError } from '../../catalog/errors.js';
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { Store } from '../../storage/store.js';
+import { type CompiledQuery, compileQuery } from '../compile.js';
+import type { CallContext } from '../functions/scalar-function.js';
+import type { Query } from '../tree/query.js';
+import { liftLiterals } from './lift-literals.js';
+
+const MAX_SHAPES = 256;
+/** Of one shape, such as one panel at several bucket widths. */
+const MAX_VARIANTS = 8;
+const MAX_TEXT_LENGTH = 4096;
+
+const QUOTED = /"[^"]*"|'((?:[^']|'')*)'/g;
+/** With an escape, a dollar quote or a comment, only the grammar can tell where strings lie. */
+const NEEDS_GRAMMAR = /[\\$]|--|\/\*/;
+
+/** A statement's text, with its strings taken out. */
+export interface Shape {
+  readonly key: string;
+  readonly strings: readonly { readonly start: number; readonly text: string }[];
+}
+
+export interface ReadyQuery extends CompiledQuery {
+  readonly parameters: readonly Value[];
+}
+
+interface Entry {
+  readonly compiled: CompiledQuery;
+  /** For each string of the shape: its text if the plan holds it, or its type as a parameter. */
+  readonly strings: readonly (string | SqlType)[];
+}
+
+/**
+ * Keeps the plans of queries that come again with other times and tags, as a dashboard's do, so
+ * that they are not parsed and planned again. It keeps no rows: each run reads a new snapshot.
+ */
+export class PlanCache {
+  private readonly shapes = new Map<string, Entry[]>();
+  private schemaVersion = -1;
+
+  constructor(private readonly store: Store) {}
+
+  shapeOf(sql: string, { database, user, timeZone }: CallContext): Shape | null {
+    if (sql.length > MAX_TEXT_LENGTH || NEEDS_GRAMMAR.test(sql)) return null;
+    const strings: Shape['strings'][number][] = [];
+    const outline = sql.replace(QUOTED, (whole, inner: string | undefined, start: number) => {
+      if (inner === undefined) return whole;
+      strings.push({ start, text: inner.replaceAll("''", "'") });
+      return "''";
+    });
+    return { key: `${database}\0${user}\0${timeZone.name}\0${outline}`, strings };
+  }
+
+  find(shape: Shape, context: CallContext): ReadyQuery | undefined {
+    const entry = this.current()
+      .get(shape.key)
+      ?.find(({ strings }) =>
+        strings.every((each, i) => typeof each !== 'string' || each === shape.strings[i].text),
+      );
+    return entry && unlessInvalid(() => withParameters(entry, shape, context));
+  }
+
+  /** Plans a query that is all of its text. For a faulty one, the plain path has the right error. */
+  add(shape: Shape, query: Query, context: CallContext): ReadyQuery | undefined {
+    const lifted: number[] = [];
+    const general = liftLiterals(query, ({ span, text }) => {
+      const index = shape.strings.findIndex(
+        (each) => each.start === span.start && each.text === text,
+      );
+      return index < 0 ? undefined : { kind: 'parameter', number: lifted.push(index), span };
+    });
+
+    return unlessInvalid(() => {
+      const parameterTypes: SqlType[] = [];
+      const watch = watchMoment(context);
+      const compiled = compileQuery(general, {
+        language: 'sql',
+        store: this.store,
+        context: watch.context,
+        parameterTypes,
+        parameterValues: null,
+        starLimits: new Map(),
+      });
+      const strings = shape.strings.map(({ text }, i) =>
+        lifted.includes(i) ? parameterTypes[lifted.indexOf(i)] : text,
+      );
+      const entry = { compiled, strings };
+      if (!watch.usedMoment()) this.keep(shape.key, entry);
+      return withParameters(entry, shape, context);
+    });
+  }
+
+  private keep(key: string, entry: Entry): void {
+    const shapes = this.current();
+    shapes.set(key, [entry, ...(shapes.get(key) ?? [])].slice(0, MAX_VARIANTS));
+    const [oldest] = shapes.keys();
+    if (shapes.size > MAX_SHAPES) shapes.delete(oldest);
+  }
+
+  private current(): Map<string, Entry[]> {
+    if (this.schemaVersion !== this.store.schemaVersion) this.shapes.clear();
+    this.schemaVersion = this.store.schemaVersion;
+    return this.shapes;
+  }
+}
+
+/** Parameters are numbered in the order of the text, as `liftLiterals` meets them. */
+function withParameters(
+  { compiled, strings }: Entry,
+  shape: Shape,
+  context: CallContext,
+): ReadyQuery {
+  const parameters: Value[] = [];
+  strings.forEach((each, i) => {
+    if (typeof each !== 'string') parameters.push(each.parse(shape.strings[i].text, context));
+  });
+  return { columns: compiled.columns, operator: compiled.operator, parameters };
+}
+
+function unlessInvalid<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SydraError) return undefined;
+    throw error;
+  }
+}
+
+/** What is the same for every statement that shares a key. */
+const LASTING: ReadonlySet<keyof CallContext> = new Set([
+  'database',
+  'user',
+  'timeZone',
+  'serverVersion',
+] as const);
+
+/** Notices when planning folds in something that won't hold next time, such as `now()`. */
+function watchMoment(plain: CallContext): { context: CallContext; usedMoment: () => boolean } {
+  let used = false;
+  const context = new Proxy(plain, {
+    get(target, key: keyof CallContext) {
+      used ||= !LASTING.has(key);
+      return target[key];
+    },
+  });
+  return { context, usedMoment: () => used };
+}
