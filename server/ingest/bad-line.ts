@@ -17,7 +17,8 @@ export class BadLine extends Error {
 /** Some of a line, quoted, for a message. */
 export function excerpt(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString('utf8', start, Math.min(end, start + EXCERPT_BYTES));
-  return JSON.stringify(end - start > EXCERPT_BYTES ? `${text}...` : text);
+  const shown = end - start > EXCERPT_BYTES ? `${text}...` : text;
+  return /^"\P{Cc}*"$/u.test(shown) ? shown : JSON.stringify(shown);
 }
 
 /** Decodes UTF-8, and refuses what it would otherwise have to replace. */

@@ -48,6 +48,11 @@ export class LineProtocolParser implements LineParser {
     const start = skipBlanks(bytes, this.position);
     if (start === bytes.length || bytes[start] === LINE_FEED || bytes[start] === HASH) {
       this.position = lineEnd(bytes, start) + 1;
+      if (/\r[^\r\n]/.test(bytes.toString('latin1', start, this.position))) {
+        throw new BadLine(
+          'a comment runs on past a carriage return; lines must end in a line feed',
+        );
+      }
       return false;
     }
     const predictedEnd = this.caches.series.predictEnd(this.view, start, bytes.length - 1);

@@ -105,6 +105,7 @@ t.test('line protocol', async (t) => {
     t,
     [
       ['x', /no fields/],
+      ['# comment\rx v=1', /must end in a line feed/],
       ['x,t=1 5', /expected a field as key=value, but found "5"/],
       ['x,t v=1', /expected a tag as key=value, but found "t"/],
       ['x,t= v=1', /expected a tag/],
