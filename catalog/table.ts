@@ -15,23 +15,92 @@ export interface MetricMetadata {
   readonly description?: string;
 }
 
+export interface SequenceDefinition {
+  readonly id: number;
+  readonly name: string;
+  readonly start: number;
+  readonly increment: number;
+}
+
 /** Definitions are plain, immutable data: they are stored as JSON and replaced when they change. */
 export interface ColumnDefinition {
-  /** Counts from 1, and is never reused within a table. */
+  /** `attnum`: it counts from 1, and is never reused within a table. */
   readonly id: number;
   readonly name: string;
   readonly role: ColumnRole;
   readonly typeOid: number;
+  /** As `varchar(5)` has. */
+  readonly typeModifier?: number;
+  readonly notNull?: boolean;
+  /** SQL text, as PostgreSQL would print it. A serial column's calls `nextval`. */
+  readonly default?: string;
+  /** Of a serial or an identity column. */
+  readonly sequence?: SequenceDefinition;
+  readonly identity?: 'always' | 'byDefault';
+  readonly comment?: string;
   /** What ingest calls this column, where another column already had that name. */
   readonly ingestKey?: string;
   readonly metric?: MetricMetadata;
 }
 
-export interface TableDefinition {
+/** A key that SQL declared. Its columns are the table's tags and its time column. */
+export interface KeyDefinition {
+  /** The constraint's, or `null` where the key is only a unique index. */
+  readonly constraintId: number | null;
+  readonly indexId: number;
+  readonly name: string;
+  readonly primary: boolean;
+  readonly columnIds: readonly number[];
+  readonly nullsDistinct: boolean;
+  readonly comment?: string;
+}
+
+export interface CheckDefinition {
   readonly id: number;
+  readonly name: string;
+  /** SQL text, as PostgreSQL would print it, outer brackets and all: `(n > 0)`. */
+  readonly expression: string;
+  readonly columnIds: readonly number[];
+  readonly comment?: string;
+}
+
+/** A plain index. It is only recorded, since tags and time are always indexed. */
+export interface IndexDefinition {
+  readonly id: number;
+  readonly name: string;
+  /** `btree`, say. */
+  readonly method: string;
+  readonly parts: readonly IndexPart[];
+  /** SQL text. */
+  readonly where?: string;
+  readonly comment?: string;
+}
+
+export interface IndexPart {
+  /** A column's id, or an expression's SQL text. */
+  readonly on: number | string;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export interface TableDefinition {
+  readonly kind: 'table';
+  readonly id: number;
+  /** Names the table's rows on disk. TRUNCATE gives a table a new one. */
+  readonly storageId: number;
+  /** Counts the changes that SQL has made; those of ingest, which only add columns, don't count. */
+  readonly revision: number;
   readonly name: string;
   readonly partitionWidthUs: number;
   readonly columns: readonly ColumnDefinition[];
+  readonly nextColumnId: number;
+  /** `series` is the key that ingest gives: all tags, present and future, and time; NULLs equal. */
+  readonly key: KeyDefinition | 'series' | null;
+  readonly checks: readonly CheckDefinition[];
+  readonly indexes: readonly IndexDefinition[];
+  /** Whether the time column has held NULL or a time too far off to sort rows by. */
+  readonly hasOutlyingTimes?: boolean;
+  readonly comment?: string;
 }
 
 /** The types that ingest gives to fields. */
@@ -45,7 +114,7 @@ export interface IngestColumn {
   readonly metric?: MetricMetadata;
 }
 
-export function columnType(column: ColumnDefinition): SqlType {
+export function columnType(column: Pick<ColumnDefinition, 'name' | 'typeOid'>): SqlType {
   const type = typeByOid(column.typeOid);
   if (type === undefined) throw new Error(`column "${column.name}" has an unknown type`);
   return type;
@@ -56,9 +125,47 @@ export function namespaceOf(tableName: string): string {
   return tableName.split('.', 1)[0];
 }
 
+export function emptyTable(id: number, name: string): TableDefinition {
+  return {
+    kind: 'table',
+    id,
+    storageId: id,
+    revision: 0,
+    name,
+    partitionWidthUs: DEFAULT_PARTITION_WIDTH_US,
+    columns: [],
+    nextColumnId: 1,
+    key: null,
+    checks: [],
+    indexes: [],
+  };
+}
+
 export function newIngestTable(id: number, name: string): TableDefinition {
-  const time: ColumnDefinition = { id: 1, name: 'time', role: 'time', typeOid: TIMESTAMPTZ.oid };
-  return { id, name, partitionWidthUs: DEFAULT_PARTITION_WIDTH_US, columns: [time] };
+  const table = { ...emptyTable(id, name), key: 'series' } as const;
+  return withColumn(table, { name: 'time', role: 'time', typeOid: TIMESTAMPTZ.oid });
+}
+
+export function withColumn(
+  table: TableDefinition,
+  column: Omit<ColumnDefinition, 'id'>,
+): TableDefinition {
+  if (table.columns.length >= LIMITS.columnsPerTable) {
+    throw limitExceeded(`the number of columns of "${table.name}"`, LIMITS.columnsPerTable);
+  }
+  const id = table.nextColumnId;
+  return { ...table, columns: [...table.columns, { id, ...column }], nextColumnId: id + 1 };
+}
+
+export function timeColumnOf(table: TableDefinition): ColumnDefinition | undefined {
+  return table.columns.find((column) => column.role === 'time');
+}
+
+/** The columns that no two rows may share; none for a table that keeps every row. */
+export function keyColumnsOf({ key, columns }: TableDefinition): ColumnDefinition[] {
+  if (key === null) return [];
+  if (key === 'series') return columns.filter((column) => column.role !== 'field');
+  return key.columnIds.flatMap((id) => columns.filter((column) => column.id === id));
 }
 
 export function findIngestColumn(
@@ -101,8 +208,7 @@ export function describeMetadataConflict(
 /** The table with `wanted` in it; the same object if there is nothing to add. */
 export function withIngestColumn(table: TableDefinition, wanted: IngestColumn): TableDefinition {
   const known = findIngestColumn(table, wanted.role, wanted.key);
-  if (known === undefined)
-    return { ...table, columns: [...table.columns, newColumn(table, wanted)] };
+  if (known === undefined) return withColumn(table, newColumn(table, wanted));
 
   const metric = { ...wanted.metric, ...known.metric };
   if (Object.keys(metric).length === Object.keys(known.metric ?? {}).length) return table;
@@ -110,15 +216,11 @@ export function withIngestColumn(table: TableDefinition, wanted: IngestColumn): 
   return { ...table, columns };
 }
 
-function newColumn(table: TableDefinition, wanted: IngestColumn): ColumnDefinition {
-  if (table.columns.length >= LIMITS.columnsPerTable) {
-    throw limitExceeded(`the number of columns of "${table.name}"`, LIMITS.columnsPerTable);
-  }
+function newColumn(table: TableDefinition, wanted: IngestColumn): Omit<ColumnDefinition, 'id'> {
   // A tag and a field may share a name, and either may be called "time"; columns may not.
   let name = wanted.key;
   while (table.columns.some((each) => each.name === name)) name += `_${wanted.role}`;
   return {
-    id: table.columns[table.columns.length - 1].id + 1,
     name,
     role: wanted.role,
     typeOid: wanted.type.oid,

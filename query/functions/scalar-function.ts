@@ -8,6 +8,17 @@ export interface CallContext extends ValueContext {
   readonly backendPid: number;
   /** The value of a run-time setting; `undefined` if there is no such setting. */
   setting(name: string): string | undefined;
+  /** As `set_config`: returns the value in its canonical form. `null` resets. */
+  changeSetting(name: string, value: string | null, local: boolean): string;
+  /** When the statement, and the server, started. */
+  readonly statementStartUs: number;
+  readonly serverStartUs: number;
+  readonly sequences: {
+    /** Each takes the OID of a sequence, and raises an error for any other. */
+    next(id: number): number;
+    current(id: number | null): number;
+    set(id: number, value: number, called: boolean): void;
+  };
 }
 
 /** Buckets of one fixed width, one of which starts at `originUs`. */

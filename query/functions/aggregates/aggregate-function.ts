@@ -2,7 +2,10 @@ import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
 import type { PartialAggregate } from '../../../storage/store.js';
 import type { CallContext, Signature } from '../scalar-function.js';
 
-/** Folds the rows of a group into a value. A step may change its state in place and return it. */
+/**
+ * Folds the rows of a group into a value. A step may change its state in place and return it. In a
+ * window, more steps follow `finish`, so that must neither spoil the state nor share it.
+ */
 export interface Reducer<State = unknown> {
   start(): State;
   step(state: State, ...args: Value[]): State;
@@ -14,6 +17,13 @@ export interface AggregateFunction extends Signature {
   /** A strict aggregate passes over the rows whose first argument is NULL. */
   readonly strict: boolean;
   bind(types: readonly SqlType[], context: CallContext): Reducer;
+  /** Whether its state grows by each row's arguments, which then count as query memory. */
+  readonly holdsValues?: boolean;
+  /**
+   * Set for one that is called with WITHIN GROUP. Its parameters are those in its own brackets, then
+   * the one that is sorted by. Each step is given them all, and the rows come in that order.
+   */
+  readonly orderedSet?: boolean;
   /**
    * A hint for the planner: the partial aggregates that the store can work out for a plain field,
    * and an aggregate that takes them as its arguments and gives this one's answer.

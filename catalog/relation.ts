@@ -1,0 +1,58 @@
+import type { TableDefinition } from './table.js';
+
+export interface DatabaseDefinition {
+  readonly id: number;
+  readonly name: string;
+  readonly comment?: string;
+}
+
+export interface ViewColumn {
+  /** Counts from 1. */
+  readonly id: number;
+  readonly name: string;
+  readonly typeOid: number;
+  readonly typeModifier?: number;
+  readonly comment?: string;
+}
+
+/** A relation as a view's text knew it, so that the text keeps its meaning through later changes. */
+export interface ViewSource {
+  /** The name as the text has it, its parts joined by dots. */
+  readonly written: string;
+  readonly relationId: number;
+  readonly columns: readonly { readonly id: number; readonly name: string }[];
+  readonly usedColumnIds: readonly number[];
+}
+
+export interface ViewDefinition {
+  readonly kind: 'view';
+  readonly id: number;
+  readonly name: string;
+  readonly columns: readonly ViewColumn[];
+  /** The query, as it was written. */
+  readonly sql: string;
+  readonly sources: readonly ViewSource[];
+  readonly comment?: string;
+}
+
+export type RelationDefinition = TableDefinition | ViewDefinition;
+
+export interface TableSize {
+  /** Rows that are written again count again until they are compacted. */
+  readonly rowCount: number;
+  readonly sizeBytes: number;
+}
+
+/** What exists, as the store or one transaction sees it. Ids are the OIDs that clients see. */
+export interface Definitions {
+  /** Differs whenever anything below may, sizes aside. */
+  readonly version: unknown;
+  databases(): DatabaseDefinition[];
+  findDatabase(name: string): DatabaseDefinition | undefined;
+  relations(database: string): RelationDefinition[];
+  findRelation(database: string, name: string): RelationDefinition | undefined;
+  relationById(id: number): RelationDefinition | undefined;
+  sizeOf(table: TableDefinition): TableSize;
+  /** The last value that a sequence gave, or `undefined` if it has given none. */
+  sequenceValue(id: number): number | undefined;
+}
