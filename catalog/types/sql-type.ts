@@ -32,11 +32,30 @@ export type Datum = boolean | number | bigint | string | Decimal | Interval | re
 
 export type Value = Datum | null;
 
+export type RegKind =
+  | 'regclass'
+  | 'regtype'
+  | 'regproc'
+  | 'regprocedure'
+  | 'regoper'
+  | 'regoperator'
+  | 'regnamespace'
+  | 'regrole'
+  | 'regcollation';
+
+/** How the `reg*` types turn names into OIDs and back. */
+export interface ObjectNames {
+  /** Raises PostgreSQL's error for a name that is malformed or names nothing. */
+  oidOf(kind: RegKind, name: string): number;
+  nameOf(kind: RegKind, oid: number): string | undefined;
+}
+
 /** What reading or writing a value may depend on, besides the value. */
 export interface ValueContext {
   readonly timeZone: TimeZone;
   /** The start of the transaction, which `now()` and the input `'now'` give. */
   readonly nowUs: number;
+  readonly catalog: ObjectNames;
 }
 
 /** `pg_type.typcategory`, which steers implicit casts. */
@@ -55,6 +74,10 @@ export interface SqlType<T extends Datum = Datum> {
   readonly preferred: boolean;
   /** Set for array types. */
   readonly element?: SqlType;
+  /** Set for record types. */
+  readonly fields?: readonly { readonly name: string; readonly type: SqlType }[];
+  /** Set for a type with no equality, such as `json`, which can't be sorted or grouped by. */
+  readonly incomparable?: boolean;
   /** The OID of the type of arrays of this type, if there is one. */
   readonly arrayOid?: number;
 

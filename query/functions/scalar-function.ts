@@ -1,7 +1,9 @@
+import type { SystemCatalog } from '../../catalog/system/system-catalog.js';
 import type { SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
 
 /** What a function may know of the connection that calls it. */
 export interface CallContext extends ValueContext {
+  readonly catalog: SystemCatalog;
   readonly database: string;
   readonly user: string;
   readonly serverVersion: string;
