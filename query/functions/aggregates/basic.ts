@@ -4,15 +4,21 @@ import {
   ANY,
   ANYARRAY,
   BOOL,
+  BPCHAR,
   DATE,
   FLOAT4,
   FLOAT8,
+  INET,
   INT2,
   INT4,
   INT8,
   INTERVAL,
   NUMERIC,
+  OID,
+  PG_LSN,
   TEXT,
+  TID,
+  TIME,
   TIMESTAMP,
   TIMESTAMPTZ,
 } from '../../../catalog/types/index.js';
@@ -83,19 +89,10 @@ function extremes(parameter: SqlType): AggregateFunction[] {
   });
 }
 
-const ORDERED_TYPES = [
-  INT2,
-  INT4,
-  INT8,
-  FLOAT4,
-  FLOAT8,
-  NUMERIC,
-  TEXT,
-  DATE,
-  TIMESTAMP,
-  TIMESTAMPTZ,
-  INTERVAL,
-  ANYARRAY,
+const ORDERED_TYPES: readonly SqlType[] = [
+  ...[INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC],
+  ...[DATE, TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL],
+  ...[TEXT, BPCHAR, INET, OID, TID, PG_LSN, ANYARRAY],
 ];
 
 export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
