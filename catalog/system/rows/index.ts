@@ -1,0 +1,27 @@
+import { DEPENDENCIES } from './dependencies.js';
+import { LIVE_RELATIONS, RELATIONS } from './relations.js';
+import { ROLES } from './roles.js';
+import { ROUTINES } from './routines.js';
+import { LIVE_SERVER, SERVER } from './server.js';
+import { STANDARD_CONSTRAINTS } from './standard-constraints.js';
+import { STANDARD_TABLES } from './standard-tables.js';
+import { TIME_ZONES } from './time-zones.js';
+import { TYPES } from './types.js';
+
+/** Rows that follow from a database's definitions alone, and so are shared until those change. */
+export const STABLE_CONTENTS = new Map(
+  Object.entries({
+    ...RELATIONS,
+    ...DEPENDENCIES,
+    ...TYPES,
+    ...ROUTINES,
+    ...SERVER,
+    ...STANDARD_TABLES,
+    ...STANDARD_CONSTRAINTS,
+  }),
+);
+
+/** Rows that depend on sizes, the clock or the connection. A relation in neither map is empty. */
+export const LIVE_CONTENTS = new Map(
+  Object.entries({ ...LIVE_RELATIONS, ...LIVE_SERVER, ...ROLES, ...TIME_ZONES }),
+);

@@ -1,0 +1,51 @@
+import type { Definitions } from '../relation.js';
+import type { SqlType } from '../types/sql-type.js';
+
+export interface FunctionSummary {
+  readonly kind: 'scalar' | 'aggregate' | 'window' | 'table';
+  /** An operator is named by its symbol, and a function outside `pg_catalog` as `schema.name`. */
+  readonly name: string;
+  readonly parameters: readonly SqlType[];
+  readonly variadic?: boolean;
+  readonly result: SqlType;
+  readonly strict?: boolean;
+  readonly volatile?: boolean;
+}
+
+export interface CastSummary {
+  readonly from: SqlType;
+  readonly to: SqlType;
+  readonly context: 'implicit' | 'assignment' | 'explicit';
+}
+
+/** What `pg_settings` shows of a setting, besides its value. */
+export interface SettingFacts {
+  readonly name: string;
+  readonly initial: string;
+  readonly description: string;
+  readonly category: string;
+  readonly type: 'bool' | 'enum' | 'integer' | 'string';
+  readonly choices?: readonly string[];
+  readonly range?: readonly [minimum: number, maximum: number];
+  /** For a value that SHOW writes with a unit: `5s` is 5000 in `ms`. */
+  readonly unit?: { readonly name: string; count(value: string): number };
+  /** Gives a new value its canonical form, or `undefined` if it is not valid. Absent: read-only. */
+  readonly accept?: (value: string, name: string) => string | undefined;
+}
+
+export interface SettingSummary {
+  readonly definition: SettingFacts;
+  readonly value: string;
+  readonly resetValue: string;
+}
+
+/** All that the system catalog is derived from. */
+export interface CatalogSource {
+  readonly definitions: Definitions;
+  readonly database: string;
+  readonly user: string;
+  /** What is derived from this array is kept for as long as the array is. */
+  readonly functions: readonly FunctionSummary[];
+  readonly casts: readonly CastSummary[];
+  settings(): readonly SettingSummary[];
+}
