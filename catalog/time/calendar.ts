@@ -12,6 +12,13 @@ export const JULIAN_DAY_OF_EPOCH = 2_440_588;
 /** 2000-01-01, from which PostgreSQL's binary forms count. */
 export const DAYS_TO_2000 = 10_957;
 
+export const MONTH_NAMES: readonly string[] =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
+export const WEEKDAY_NAMES: readonly string[] =
+  'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
+
 // Conversions count in years that start on 1 March, which puts the leap day last and makes month
 // lengths repeat every five months (153 days).
 const DAYS_FROM_MARCH_OF_YEAR_0 = 719_468;

@@ -2,7 +2,14 @@
 import { SqlState, SydraError } from '../errors.js';
 import { roundHalfEven } from '../types/float-text.js';
 import type { ValueContext } from '../types/sql-type.js';
-import { civilFromDays, daysFromCivil, daysInMonth, JULIAN_DAY_OF_EPOCH } from './calendar.js';
+import {
+  civilFromDays,
+  daysFromCivil,
+  daysInMonth,
+  JULIAN_DAY_OF_EPOCH,
+  MONTH_NAMES,
+  WEEKDAY_NAMES,
+} from './calendar.js';
 import { tokenizeDateTime, type DateTimeToken } from './datetime-tokens.js';
 import { UTC, zoneAtOffset, type TimeZone } from './time-zone.js';
 import {
@@ -15,6 +22,7 @@ import {
   US_PER_SECOND,
 } from './timestamp.js';
 import { findZoneOrAbbreviation, requireZone } from './zone-abbreviations.js';
+import { offsetOutOfRange, parseZoneOffset } from './zone-offset.js';
 
 export interface ParsedDateTime {
   /** Since 1970-01-01, or ±`Infinity`; not checked against any type's range. */
@@ -24,14 +32,13 @@ export interface ParsedDateTime {
 }
 
 const MONTHS = new Map(
-  'january february march april may june july august september october november december'
-    .split(' ')
-    .flatMap((name, index) => [name, name.slice(0, 3)].map((word) => [word, index + 1] as const)),
+  MONTH_NAMES.flatMap((name, index) =>
+    [name, name.slice(0, 3)].map((word) => [word, index + 1] as const),
+  ),
 ).set('sept', 9);
 
-const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 const IGNORED_WORDS = new Set([
-  ...WEEKDAYS.flatMap((name) => [name, name.slice(0, 3)]),
+  ...WEEKDAY_NAMES.flatMap((name) => [name, name.slice(0, 3)]),
   ...['tues', 'weds', 'thur', 'thurs', 'at', 'on'],
 ]);
 
@@ -41,7 +48,6 @@ const SPECIAL_DAYS = new Map(
 );
 const MARKERS = new Set(['t', 'j', 'jd', 'julian', 'am', 'pm', 'ad', 'bc']);
 
-const MAX_OFFSET_HOURS = 15;
 const MAX_FIELD = 2 ** 31 - 1;
 
 function isKeyword(word: string): boolean {
@@ -81,6 +87,18 @@ class DateTimeReader {
     const { specialDays, zone } = this.fields;
     if (specialDays !== undefined) return { days: specialDays, timeUs: 0, zone: UTC };
     return { days: this.finishDate(), timeUs: this.finishTime(), zone };
+  }
+
+  /** A date may come before the time, and a zone after it. Both are checked and dropped. */
+  readTimeOfDay(): number {
+    const tokens = tokenizeDateTime(this.text, isKeyword) ?? [];
+    const startsWithDate = tokens[0]?.kind === 'compound' && tokens.at(1)?.kind === 'clock';
+    if (!startsWithDate && tokens[0]?.text !== 'now') this.setDate(0);
+    for (const token of tokens) this.readToken(token);
+    if (this.prefix || this.fields.timeUs === undefined) throw this.badSyntax();
+    if (!startsWithDate && this.fields.zone?.fixedOffsetSeconds === null) throw this.badSyntax();
+    this.finishDate();
+    return this.finishTime();
   }
 
   private readToken({ kind, text }: DateTimeToken): void {
@@ -214,21 +232,10 @@ class DateTimeReader {
   }
 
   private readOffset(text: string): void {
-    const match = /^([+-])(\d+)(?::(\d*)(?::(\d*))?)?(.*)$/.exec(text);
-    if (!match) throw this.badSyntax();
-    const isRunTogether = match[3] === undefined && match[2].length > 2;
-    const hours = Number(isRunTogether ? match[2].slice(0, -2) : match[2]);
-    const minutes = Number(isRunTogether ? match[2].slice(-2) : (match[3] ?? 0));
-    const seconds = Number(match[4] ?? 0);
-    if (hours > MAX_OFFSET_HOURS || minutes > 59 || seconds > 59) {
-      throw new SydraError(
-        SqlState.invalidTimeZoneDisplacementValue,
-        `time zone displacement out of range: "${this.text}"`,
-      );
-    }
-    if (match[5] !== '') throw this.badSyntax();
-    const size = hours * 3600 + minutes * 60 + seconds;
-    this.set('zone', zoneAtOffset(match[1] === '-' ? 0 - size : size));
+    const zone = parseZoneOffset(text);
+    if (!zone) throw this.badSyntax();
+    if (zone === 'overflow') throw offsetOutOfRange(this.text);
+    this.set('zone', zone);
   }
 
   private readJulianDay(text: string): void {
@@ -313,4 +320,8 @@ export function parseDateTime(
   context: ValueContext,
 ): ParsedDateTime {
   return new DateTimeReader(text, typeName, context).read();
+}
+
+export function parseTimeOfDay(text: string, context: ValueContext): number {
+  return new DateTimeReader(text, 'time', context).readTimeOfDay();
 }

@@ -44,11 +44,13 @@ function formatInfinite(value: Int64): string {
   return value > 0 ? 'infinity' : '-infinity';
 }
 
+export function formatTime(timeUs: number): string {
+  return TWO_DIGITS[(timeUs / 3_600_000_000) | 0] + formatMinutesAndSeconds(timeUs);
+}
+
 function formatLocal(local: Int64, offset: string): string {
   const days = dayOf(local);
-  const timeUs = timeOfDayUs(local);
-  const hour = TWO_DIGITS[(timeUs / 3_600_000_000) | 0];
-  const text = `${dayText(days)} ${hour}${formatMinutesAndSeconds(timeUs)}${offset}`;
+  const text = `${dayText(days)} ${formatTime(timeOfDayUs(local))}${offset}`;
   return days < FIRST_DAY_AD ? `${text} BC` : text;
 }
 

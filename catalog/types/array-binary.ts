@@ -14,11 +14,13 @@ import { exactly, invalidBinary, requireAtLeast } from './value-errors.js';
 
 const NULL_LENGTH = -1;
 
-export function sendArray(array: ArrayValue, element: SqlType): Buffer {
+export function sendArray(array: ArrayValue, element: SqlType, lowerBound = 1): Buffer {
   const lengths = dimensionsOf(array);
   const items = elementsOf(array);
   const header = [lengths.length, Number(items.includes(null)), element.oid];
-  const parts = [...header, ...lengths.flatMap((length) => [length, 1])].map((n) => INT4.send(n));
+  const parts = [...header, ...lengths.flatMap((length) => [length, lowerBound])].map((n) =>
+    INT4.send(n),
+  );
   for (const item of items) {
     const bytes = item === null ? undefined : element.send(item);
     parts.push(INT4.send(bytes?.length ?? NULL_LENGTH));
@@ -27,7 +29,7 @@ export function sendArray(array: ArrayValue, element: SqlType): Buffer {
   return Buffer.concat(parts);
 }
 
-export function receiveArray(bytes: Buffer, element: SqlType): ArrayValue {
+export function receiveArray(bytes: Buffer, element: SqlType, firstIndex = 1): ArrayValue {
   let position = 0;
   const readInt = (): number => {
     requireAtLeast(bytes, (position += 4));
@@ -64,7 +66,7 @@ export function receiveArray(bytes: Buffer, element: SqlType): ArrayValue {
     const length = readInt();
     const lowerBound = readInt();
     if (length < 0) throw invalidBinary(`invalid array length: ${length}`);
-    if (length > 0) checkLowerBound(lowerBound);
+    if (length > 0 && lowerBound !== firstIndex) checkLowerBound(lowerBound);
     return length;
   });
   const array = dimensionCount === 0 || lengths.includes(0) ? [] : readList(lengths);

@@ -40,6 +40,8 @@ function arrayType(element: SqlType, oid: number): SqlType<ArrayValue> {
     send: (array) => sendArray(array, element),
     compare: (left, right) => compareArrays(left, right, element),
     hashKey: (array) => JSON.stringify(mapElements(array, (item) => String(element.hashKey(item)))),
+    incomparable: element.incomparable,
+    formatModifier: element.formatModifier?.bind(element),
     packModifier: element.packModifier?.bind(element),
     applyModifier:
       applyModifier &&

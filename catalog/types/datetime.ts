@@ -1,7 +1,7 @@
 import { SqlState, SydraError } from '../errors.js';
 import { DAYS_TO_2000 } from '../time/calendar.js';
-import { parseDateTime } from '../time/datetime-input.js';
-import { formatDate, formatInstant, formatTimestamp } from '../time/datetime-output.js';
+import { parseDateTime, parseTimeOfDay } from '../time/datetime-input.js';
+import { formatDate, formatInstant, formatTime, formatTimestamp } from '../time/datetime-output.js';
 import {
   checkTimestamp,
   fromLocal,
@@ -55,6 +55,47 @@ export const DATE: SqlType<number> = {
   hashKey: (days) => days,
 };
 
+/** The modifier of a type that is written with the digits of its seconds: `timestamp(3)`. */
+function secondPrecision(
+  keyword: string,
+  suffix: string,
+): Pick<SqlType, 'packModifier' | 'formatModifier'> {
+  return {
+    packModifier(numbers) {
+      if (numbers.length !== 1) throw invalidParameter('invalid type modifier');
+      const [precision] = numbers;
+      if (precision >= 0) return Math.min(precision, MAX_SECOND_PRECISION);
+      throw invalidParameter(`${keyword}(${precision})${suffix} precision must not be negative`);
+    },
+    formatModifier: (precision) => `(${precision})`,
+  };
+}
+
+export const TIME: SqlType<number> = {
+  oid: 1083,
+  arrayOid: 1183,
+  name: 'time',
+  displayName: 'time without time zone',
+  sizeBytes: 8,
+  category: 'D',
+  preferred: false,
+  parse: parseTimeOfDay,
+  format: formatTime,
+  receive(bytes) {
+    const timeUs = INT8.receive(bytes);
+    if (timeUs < 0 || timeUs > US_PER_DAY) throw outOfRange('time');
+    return Number(timeUs);
+  },
+  send: (timeUs) => INT8.send(timeUs),
+  compare: compareInt64,
+  hashKey: (timeUs) => timeUs,
+  ...secondPrecision('TIME', ''),
+  applyModifier: (timeUs, precision) =>
+    precision < 0
+      ? timeUs
+      : Number(roundToMultiple(timeUs, 10 ** (MAX_SECOND_PRECISION - precision))),
+};
+
 function timestampType(
   identity: Pick<SqlType, 'oid' | 'arrayOid' | 'name' | 'displayName'>,
   hasZone: boolean,
@@ -85,14 +126,7 @@ function timestampType(
     },
     compare: compareInt64,
     hashKey: (value) => value,
-    packModifier(numbers) {
-      if (numbers.length !== 1) throw invalidParameter('invalid type modifier');
-      const [precision] = numbers;
-      if (precision >= 0) return Math.min(precision, MAX_SECOND_PRECISION);
-      throw invalidParameter(
-        `TIMESTAMP(${precision})${suffix.toUpperCase()} precision must not be negative`,
-      );
-    },
+    ...secondPrecision('TIMESTAMP', suffix.toUpperCase()),
     applyModifier(value, precision) {
       if (precision < 0 || isInfinite(value)) return value;
       // PostgreSQL rounds halves away from its own epoch.

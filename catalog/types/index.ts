@@ -1,38 +1,44 @@
 import { arrayOf } from './array.js';
 import { BOOL } from './bool.js';
-import { DATE, TIMESTAMP, TIMESTAMPTZ } from './datetime.js';
+import { BYTEA } from './bytea.js';
+import { DATE, TIME, TIMESTAMP, TIMESTAMPTZ } from './datetime.js';
 import { FLOAT4, FLOAT8 } from './floats.js';
+import { INET } from './inet.js';
 import { INT2, INT4, INT8 } from './integers.js';
 import { INTERVAL } from './interval.js';
+import { JSON_TYPE } from './json.js';
+import { JSONB } from './jsonb.js';
 import { NUMERIC } from './numeric.js';
+import { OID, REG_TYPES } from './object-ids.js';
+import { CID, PG_LSN, TID, XID } from './positions.js';
 import * as pseudoTypes from './pseudo.js';
+import { RECORD } from './record.js';
 import type { SqlType } from './sql-type.js';
-import { NAME, TEXT, UNKNOWN, VARCHAR } from './text.js';
+import { ACLITEM, BPCHAR, CHAR, NAME, PG_NODE_TREE, TEXT, UNKNOWN, VARCHAR } from './text.js';
+import { UUID } from './uuid.js';
+import { INT2VECTOR, OIDVECTOR } from './vectors.js';
 
+export * from './object-ids.js';
 export * from './pseudo.js';
-export { BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, TEXT, VARCHAR, NAME, UNKNOWN };
-export { DATE, TIMESTAMP, TIMESTAMPTZ, INTERVAL, arrayOf };
+export { BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, TEXT, VARCHAR, BPCHAR, NAME, UNKNOWN };
+export { DATE, TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL, BYTEA, UUID, INET, JSON_TYPE, JSONB };
+export { CHAR, XID, CID, TID, PG_LSN, ACLITEM, PG_NODE_TREE, INT2VECTOR, OIDVECTOR };
+export { RECORD, arrayOf };
 
 const ELEMENT_TYPES: readonly SqlType[] = [
-  BOOL,
-  INT2,
-  INT4,
-  INT8,
-  FLOAT4,
-  FLOAT8,
-  NUMERIC,
-  TEXT,
-  VARCHAR,
-  NAME,
-  DATE,
-  TIMESTAMP,
-  TIMESTAMPTZ,
-  INTERVAL,
+  ...[BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC],
+  ...[TEXT, VARCHAR, BPCHAR, CHAR, NAME, BYTEA, UUID, INET],
+  ...[DATE, TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL],
+  ...[JSON_TYPE, JSONB, RECORD],
+  ...[OID, ...REG_TYPES, XID, CID, TID, PG_LSN, ACLITEM],
 ];
 
 export const ALL_TYPES: readonly SqlType[] = [
   ...ELEMENT_TYPES,
   ...ELEMENT_TYPES.map(arrayOf),
+  INT2VECTOR,
+  OIDVECTOR,
+  PG_NODE_TREE,
   UNKNOWN,
   ...Object.values(pseudoTypes),
 ];

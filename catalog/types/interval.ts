@@ -46,6 +46,17 @@ const LAST_FIELD = new Map<number, TimeUnit>([
   [ALL_FIELDS, 'second'],
 ]);
 
+const FIELD_NAMES = Object.entries({ YEAR, MONTH, DAY, HOUR, MINUTE, SECOND });
+
+function formatModifier(modifier: number): string {
+  const fields = modifier >> 16;
+  const precision = modifier & ANY_PRECISION;
+  const names = FIELD_NAMES.filter(([, bit]) => fields & bit).map(([name]) => name.toLowerCase());
+  const range =
+    fields === ALL_FIELDS ? '' : ` ${[...new Set([names[0], names.at(-1)])].join(' to ')}`;
+  return precision === ANY_PRECISION ? range : `${range}(${precision})`;
+}
+
 /** Raises `22008` if a part is too large. */
 export function makeInterval(months: number, days: number, microseconds: Int64): Interval {
   if (!fitsInt32(months) || !fitsInt32(days) || !fitsInt64(microseconds)) {
@@ -149,5 +160,6 @@ export const INTERVAL: SqlType<Interval> = {
     }
     return (fields << 16) | Math.min(precision, MAX_SECOND_PRECISION);
   },
+  formatModifier,
   applyModifier,
 };

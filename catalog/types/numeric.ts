@@ -81,10 +81,13 @@ function packModifier(numbers: readonly number[]): number {
   return ((precision << 16) | (scale & 0x7ff)) + MODIFIER_BIAS;
 }
 
+function unpackModifier(modifier: number): [precision: number, scale: number] {
+  return [(modifier - MODIFIER_BIAS) >> 16, ((modifier - MODIFIER_BIAS) << 21) >> 21];
+}
+
 function applyModifier(value: Decimal, modifier: number): Decimal {
   if (modifier < MODIFIER_BIAS || value.isNaN()) return value;
-  const precision = (modifier - MODIFIER_BIAS) >> 16;
-  const scale = ((modifier - MODIFIER_BIAS) << 21) >> 21;
+  const [precision, scale] = unpackModifier(modifier);
   const wholeDigits = precision - scale;
   const rounded = value.round(scale);
   if (rounded.isFinite() && (rounded.sign() === 0 || rounded.exponent() < wholeDigits)) {
@@ -121,5 +124,7 @@ export const NUMERIC: SqlType<Decimal> = {
   compare: (left, right) => left.compare(right),
   hashKey: (value) => value.trimScale().toString(),
   packModifier,
+  formatModifier: (modifier) =>
+    modifier < MODIFIER_BIAS ? '' : `(${unpackModifier(modifier).join(',')})`,
   applyModifier,
 };

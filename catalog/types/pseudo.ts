@@ -1,6 +1,7 @@
-// Types that stand in signatures only. No value has one.
+// Types that stand in signatures only. No column has one.
 import { SqlState, SydraError } from '../errors.js';
 import type { SqlType } from './sql-type.js';
+import { STRING } from './text.js';
 
 function pseudoType(oid: number, name: string, sizeBytes: number, displayName = name): SqlType {
   const refuse = (verb: string) => (): never => {
@@ -33,3 +34,16 @@ export const ANYARRAY = pseudoType(2277, 'anyarray', -1);
 // Within one call, these two stand for the common type of their arguments.
 export const ANYCOMPATIBLE = pseudoType(5077, 'anycompatible', 4);
 export const ANYCOMPATIBLEARRAY = pseudoType(5078, 'anycompatiblearray', -1);
+
+/** The result of a function that has none. Its one value is the empty string. */
+export const VOID: SqlType<string> = {
+  ...STRING,
+  oid: 2278,
+  name: 'void',
+  displayName: 'void',
+  sizeBytes: 4,
+  category: 'P',
+  incomparable: true,
+  parse: () => '',
+  receive: () => '',
+};

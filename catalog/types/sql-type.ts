@@ -1,5 +1,6 @@
 import type { TimeZone } from '../time/time-zone.js';
 import type { Decimal } from './decimal.js';
+import type { RecordValue } from './record.js';
 
 /**
  * A 64-bit integer: a `number` whenever it is a safe integer, a `bigint` only beyond that. Each
@@ -22,13 +23,20 @@ export interface Interval {
  * | int2, int4, float4, float8 | `number`                                                 |
  * | int8                       | `Int64`                                                  |
  * | numeric                    | `Decimal`                                                |
- * | text, varchar, unknown     | `string`                                                 |
+ * | text and its kin, unknown  | `string`                                                 |
  * | date                       | `number` of days since 1970-01-01, or ±`Infinity`        |
  * | timestamp, timestamptz     | `Int64` of microseconds since 1970-01-01, or ±`Infinity` |
+ * | time                       | `number` of microseconds since midnight                  |
+ * | oid, the `reg*` types      | `number`                                                 |
+ * | bytea, "char"              | `string` with one character, up to U+00FF, for each byte |
+ * | uuid, inet                 | `string`, as it is printed                               |
  * | interval                   | `Interval`                                               |
+ * | json, jsonb                | `string`, as it is printed                               |
+ * | records                    | `RecordValue`                                            |
  * | arrays                     | an array of values, nested for more dimensions           |
  */
-export type Datum = boolean | number | bigint | string | Decimal | Interval | readonly Value[];
+export type Datum =
+  boolean | number | bigint | string | Decimal | Interval | RecordValue | readonly Value[];
 
 export type Value = Datum | null;
 
@@ -59,7 +67,7 @@ export interface ValueContext {
 }
 
 /** `pg_type.typcategory`, which steers implicit casts. */
-export type TypeCategory = 'A' | 'B' | 'D' | 'N' | 'P' | 'S' | 'T' | 'U' | 'X';
+export type TypeCategory = 'A' | 'B' | 'D' | 'I' | 'N' | 'P' | 'S' | 'T' | 'U' | 'X' | 'Z';
 
 export interface SqlType<T extends Datum = Datum> {
   readonly oid: number;
@@ -74,6 +82,8 @@ export interface SqlType<T extends Datum = Datum> {
   readonly preferred: boolean;
   /** Set for array types. */
   readonly element?: SqlType;
+  /** Set for `int2vector` and `oidvector`, whose subscripts start at 0. */
+  readonly isVector?: boolean;
   /** Set for record types. */
   readonly fields?: readonly { readonly name: string; readonly type: SqlType }[];
   /** Set for a type with no equality, such as `json`, which can't be sorted or grouped by. */
@@ -92,8 +102,10 @@ export interface SqlType<T extends Datum = Datum> {
   /** A primitive that two values share, as a `Map` key, exactly when they compare equal. */
   hashKey(value: T): boolean | number | bigint | string;
 
-  /** Packs the numbers of `numeric(10, 2)` or `varchar(5)` into a type modifier. */
+  /** Packs the numbers of `numeric(10, 2)` or `varchar(5)` into `pg_attribute.atttypmod`. */
   packModifier?(numbers: readonly number[]): number;
+  /** What `format_type` adds to the name for a modifier other than -1: `(10,2)`. */
+  formatModifier?(modifier: number): string;
   /** Rounds or cuts a value to a modifier. Only an explicit cast may cut text in silence. */
   applyModifier?(value: T, modifier: number, explicit: boolean): T;
 }

@@ -1,9 +1,9 @@
 // Chooses among functions or operators of one name, by the rules of PostgreSQL's manual
 // ("Type Conversion").
-import { ANY, UNKNOWN } from '../../catalog/types/index.js';
+import { ANY, ANYARRAY, RECORD, UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { castsImplicitly } from './casts.js';
-import { bindPolymorphicTypes, concreteType } from './polymorphism.js';
+import { bindPolymorphicTypes, concreteType, isPolymorphic } from './polymorphism.js';
 import type { Signature } from './scalar-function.js';
 
 export interface Resolution<F extends Signature> {
@@ -47,12 +47,12 @@ function spread({ parameters, variadic }: Signature, count: number): Types | und
 }
 
 function accepts(parameters: Types, types: Types): boolean {
-  let isPolymorphic = false;
-  for (let index = 0; index < types.length; index++) {
-    if (parameters[index].category === 'P') isPolymorphic = true;
-    else if (!castsImplicitly(types[index], parameters[index])) return false;
+  let needsBinding = false;
+  for (const [index, parameter] of parameters.entries()) {
+    if (isPolymorphic(parameter)) needsBinding = true;
+    else if (parameter !== ANY && !castsImplicitly(types[index], parameter)) return false;
   }
-  return !isPolymorphic || bindPolymorphicTypes(parameters, types) !== undefined;
+  return !needsBinding || bindPolymorphicTypes(parameters, types) !== undefined;
 }
 
 /** Keeps the candidates that suit the most typed arguments. */
@@ -102,6 +102,12 @@ function narrowByKnownType<F extends Signature>(
   return candidates.filter(({ parameters }) => accepts(parameters, assumed));
 }
 
+/** A cast would lose a record's fields, or a vector's first subscript. */
+function takesAsItIs(parameter: SqlType, type: SqlType): boolean {
+  if (parameter === RECORD) return type.fields !== undefined;
+  return parameter === ANY || (parameter === ANYARRAY && type.isVector === true);
+}
+
 function instantiate<F extends Signature>(
   { callee, parameters }: Candidate<F>,
   types: Types,
@@ -111,7 +117,7 @@ function instantiate<F extends Signature>(
   return {
     callee,
     parameters: parameters.map((parameter, index) =>
-      parameter === ANY ? types[index] : concreteType(parameter, bindings),
+      takesAsItIs(parameter, types[index]) ? types[index] : concreteType(parameter, bindings),
     ),
     result: concreteType(callee.result, bindings),
   };

@@ -31,6 +31,18 @@ const VALUES = {
   text,
   varchar: text,
   name: text,
+  bpchar: text,
+  char: fc.nat(255).map((byte) => (byte === 0 ? '' : String.fromCharCode(byte))),
+  bytea: fc.uint8Array().map((bytes) => Buffer.from(bytes).toString('latin1')),
+  uuid: fc.uuid(),
+  inet: fc
+    .tuple(fc.oneof(fc.ipV4(), fc.ipV6()), fc.constantFrom('', '/0', '/24', '/32'))
+    .map((parts) => typeByName('inet').parse(parts.join(''))),
+  oid: bigints(0n, 2n ** 32n - 1n),
+  xid: bigints(0n, 2n ** 32n - 1n),
+  tid: bigints(0n, 2n ** 48n - 1n),
+  pg_lsn: bigints(0n, 2n ** 64n - 1n),
+  time: bigints(0n, 86_400_000_000n),
   date: fc.oneof(fc.integer({ min: -2_440_588, max: 2_000_000_000 }), infinities),
   timestamp,
   timestamptz: timestamp,
@@ -94,6 +106,7 @@ t.test('values that compare equal share a hash key', async (t) => {
     ['numeric', '1.50', '1.5'],
     ['float8', '0', '-0'],
     ['float8', 'NaN', 'nan'],
+    ['bpchar', 'a', 'a  '],
     ['interval', '1 mon', '720 hours'],
     ['_numeric', '{1.0,NULL}', '{1,NULL}'],
   ]) {
@@ -112,4 +125,12 @@ t.test('text sorts as its UTF-8 bytes do', async (t) => {
     (a, b) => typeByName('text').compare(a, b) === Buffer.compare(Buffer.from(a), Buffer.from(b)),
   );
   t.doesNotThrow(() => fc.assert(property, RUNS));
+});
+
+t.test('a vector survives its text and binary forms', async (t) => {
+  const type = typeByName('int2vector');
+  for (const numbers of [[], [3, -1, 0]]) {
+    t.strictSame(type.parse(type.format(numbers)), numbers);
+    t.strictSame(type.receive(type.send(numbers)), numbers);
+  }
 });

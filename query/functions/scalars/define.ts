@@ -68,3 +68,19 @@ export function rememberLast<T>(compute: (text: string) => T): (text: string) =>
     return last.result;
   };
 }
+
+/** As `rememberLast`, for a pattern and its flags or its escape character. */
+export function rememberLastPair<T>(
+  compute: (text: string, option: string) => T,
+): (text: string, option: string) => T {
+  const withOption = rememberLast((option) => rememberLast((text) => compute(text, option)));
+  return (text, option) => withOption(option)(text);
+}
+
+/** One entry for each number of arguments, from `required` up to all of them. */
+export function withOptional(required: number, entry: ScalarFunction): ScalarFunction[] {
+  return Array.from({ length: entry.parameters.length - required + 1 }, (_, extra) => ({
+    ...entry,
+    parameters: entry.parameters.slice(0, required + extra),
+  }));
+}

@@ -27,6 +27,7 @@ import {
   INTERVAL,
   NUMERIC,
   TEXT,
+  TIME,
   TIMESTAMP,
   TIMESTAMPTZ,
 } from '../../../catalog/types/index.js';
@@ -37,7 +38,7 @@ import {
   remainderInt64,
 } from '../../../catalog/types/int64.js';
 import type { Datum, Int64, Interval, SqlType } from '../../../catalog/types/sql-type.js';
-import { dateToTimestamp } from '../casts.js';
+import { dateToTimestamp } from '../cast-table.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { prepared, rememberLast } from './define.js';
 import { lookUpUnit } from './unit-lookup.js';
@@ -142,6 +143,8 @@ const EPOCH: Field<Int64> = {
   float: (us) => Number(us) / US_PER_SECOND,
 };
 
+const TIME_FIELDS: Fields<Int64> = { ...CLOCK_FIELDS, epoch: EPOCH };
+
 const TIMESTAMP_FIELDS: Fields<Int64> = {
   ...through(dayOf, DATE_FIELDS),
   ...through(timeOfDayUs, CLOCK_FIELDS),
@@ -236,10 +239,12 @@ function datePart<T extends Datum>(
 
 export const EXTRACTION: readonly ScalarFunction[] = [
   extract(DATE, DATE_FIELDS),
+  extract<Int64>(TIME, TIME_FIELDS),
   extract(TIMESTAMP, TIMESTAMP_FIELDS),
   extract(TIMESTAMPTZ, TIMESTAMPTZ_FIELDS),
   extract(INTERVAL, INTERVAL_FIELDS),
   datePart(DATE, through(dateToTimestamp, TIMESTAMP_FIELDS), TIMESTAMP),
+  datePart<Int64>(TIME, TIME_FIELDS),
   datePart(TIMESTAMP, TIMESTAMP_FIELDS),
   datePart(TIMESTAMPTZ, TIMESTAMPTZ_FIELDS),
   datePart(INTERVAL, INTERVAL_FIELDS),

@@ -30,13 +30,17 @@ export function compileLike(pattern: string): TextTest {
   };
 }
 
-/** Rewrites the pattern of `LIKE … ESCAPE` to use the backslash. */
-export function likeEscape(pattern: string, escape: string): string {
+export function checkEscape(escape: string): void {
   if (countCharacters(escape) > 1) {
     throw new SydraError(SqlState.invalidEscapeSequence, 'invalid escape string', {
       hint: 'Escape string must be empty or one character.',
     });
   }
+}
+
+/** Rewrites the pattern of `LIKE … ESCAPE` to use the backslash. */
+export function likeEscape(pattern: string, escape: string): string {
+  checkEscape(escape);
   let rewritten = '';
   let isEscaped = false;
   for (const character of pattern) {

@@ -24,6 +24,7 @@ const UNARY: readonly (readonly [names: string, compute: (value: Decimal) => Dec
   ['round', (value) => value.round(0)],
   ['trunc', (value) => value.round(0, 'towardZero')],
   ['sign', (value) => (value.isNaN() ? value : Decimal.fromInteger(value.sign()))],
+  ['trim_scale', (value) => value.trimScale()],
   ['sqrt', squareRoot],
   ['exp', exponential],
   ['ln', naturalLogarithm],
@@ -48,6 +49,10 @@ export const NUMERIC_MATH: readonly ScalarFunction[] = [
   ),
   ...BINARY.flatMap(([names, compute]) =>
     names.split(' ').map((name) => pure(name, [NUMERIC, NUMERIC], NUMERIC, compute)),
+  ),
+  pure('scale', [NUMERIC], INT4, (value) => (value.isFinite() ? value.scale : null)),
+  pure('min_scale', [NUMERIC], INT4, (value) =>
+    value.isFinite() ? value.trimScale().scale : null,
   ),
   pure('round', [NUMERIC, INT4], NUMERIC, (value, scale) => roundTo(value, scale, 'nearest')),
   pure('trunc', [NUMERIC, INT4], NUMERIC, (value, scale) => roundTo(value, scale, 'towardZero')),

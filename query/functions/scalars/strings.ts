@@ -1,24 +1,19 @@
 import { SqlState, SydraError } from '../../../catalog/errors.js';
-import { limitExceeded, LIMITS } from '../../../catalog/limits.js';
 import {
   countCharacters,
   indexAfter,
   lowerAscii,
   upperAscii,
 } from '../../../catalog/types/code-points.js';
-import { ANY, ANYNONARRAY, BOOL, INT4, TEXT } from '../../../catalog/types/index.js';
+import { ANY, ANYNONARRAY, BOOL, BPCHAR, BYTEA, INT4, TEXT } from '../../../catalog/types/index.js';
 import type { Datum, SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
 import { findCast } from '../casts.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { alsoNamed, prepared, pure } from './define.js';
+import { alsoNamed, prepared, pure, withOptional } from './define.js';
+import { checkLength, TextBuilder } from './text-builder.js';
 
-const FIELDS_PER_JOIN = 4096;
-
-/** Checked before a text is built. A UTF-16 unit takes at least a byte. */
-export function checkLength(length: number): void {
-  if (length > LIMITS.textBytes) throw limitExceeded('the length of a text', LIMITS.textBytes);
-}
+export { checkLength };
 
 function join(parts: readonly string[], separator: string): string {
   const separators = separator.length * (parts.length - 1);
@@ -92,18 +87,23 @@ function* fields(text: string, separator: string): Generator<string> {
 }
 
 function replace(text: string, from: string, to: string): string {
-  let pending: string[] = [];
-  const joined: string[] = [];
-  let length = -to.length;
+  const result = new TextBuilder();
+  let separator = '';
   for (const field of fields(text, from)) {
-    checkLength((length += to.length + field.length));
-    if (pending.length === FIELDS_PER_JOIN) {
-      joined.push(pending.join(to));
-      pending = [];
-    }
-    pending.push(field);
+    result.add(separator).add(field);
+    separator = to;
   }
-  return [...joined, pending.join(to)].join(to);
+  return result.toString();
+}
+
+function overlay(
+  text: string,
+  placed: string,
+  start: number,
+  count = countCharacters(placed),
+): string {
+  const before = substring(text, 1, start - 1);
+  return join([before, placed, substring(text, INT4.check(start + count))], '');
 }
 
 function splitPart(text: string, separator: string, ordinal: number): string {
@@ -123,23 +123,41 @@ const TRIMS = [
   ['rtrim', false, true],
 ] as const;
 
+/** A `bytea` has a character for each byte, so these serve both types. */
+function sharedWithBytes(type: SqlType<string>): ScalarFunction[] {
+  return [
+    pure('||', [type, type], type, concatenate),
+    pure('length', [type], INT4, countCharacters),
+    ...TRIMS.map(([name, start, end]) =>
+      pure(name, [type, type], type, (text, characters) => trim(text, characters, start, end)),
+    ),
+    ...['substring', 'substr'].flatMap((name) =>
+      withOptional(2, pure(name, [type, INT4, INT4], type, substring)),
+    ),
+    pure('position', [type, type], INT4, position),
+    ...withOptional(3, pure('overlay', [type, type, INT4, INT4], type, overlay)),
+  ];
+}
+
 export const STRINGS: readonly ScalarFunction[] = [
-  pure('||', [TEXT, TEXT], TEXT, concatenate),
+  ...[TEXT, BYTEA].flatMap(sharedWithBytes),
   prepared('||', [TEXT, ANYNONARRAY], TEXT, bindConcatenation),
   prepared('||', [ANYNONARRAY, TEXT], TEXT, bindConcatenation),
-  ...alsoNamed(['char_length', 'character_length'], pure('length', [TEXT], INT4, countCharacters)),
-  pure('octet_length', [TEXT], INT4, (text) => Buffer.byteLength(text)),
+  ...alsoNamed(['character_length'], pure('char_length', [TEXT], INT4, countCharacters)),
+  ...[TEXT, BPCHAR].map((type) =>
+    pure('octet_length', [type], INT4, (text) => Buffer.byteLength(text)),
+  ),
+  pure('octet_length', [BYTEA], INT4, (bytes) => bytes.length),
+  pure('bit_length', [TEXT], INT4, (text) => Buffer.byteLength(text) * 8),
+  pure('bit_length', [BYTEA], INT4, (bytes) => bytes.length * 8),
   pure('lower', [TEXT], TEXT, lowerAscii),
   pure('upper', [TEXT], TEXT, upperAscii),
-  ...TRIMS.flatMap(([name, start, end]) => [
+  ...TRIMS.map(([name, start, end]) =>
     pure(name, [TEXT], TEXT, (text) => trim(text, ' ', start, end)),
-    pure(name, [TEXT, TEXT], TEXT, (text, characters) => trim(text, characters, start, end)),
-  ]),
-  ...alsoNamed(['substr'], pure('substring', [TEXT, INT4], TEXT, substring)),
-  ...alsoNamed(['substr'], pure('substring', [TEXT, INT4, INT4], TEXT, substring)),
+  ),
   pure('left', [TEXT, INT4], TEXT, left),
   pure('right', [TEXT, INT4], TEXT, right),
-  ...alsoNamed(['strpos'], pure('position', [TEXT, TEXT], INT4, position)),
+  pure('strpos', [TEXT, TEXT], INT4, position),
   pure('replace', [TEXT, TEXT, TEXT], TEXT, replace),
   pure('split_part', [TEXT, TEXT, INT4], TEXT, splitPart),
   ...alsoNamed(

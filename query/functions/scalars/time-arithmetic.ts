@@ -2,10 +2,12 @@ import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { UTC } from '../../../catalog/time/time-zone.js';
 import {
   addInterval,
+  checkTimestamp,
   isInfinite,
   isValidDate,
   outOfRange,
   SECONDS_PER_DAY,
+  timeOfDayUs,
   US_PER_DAY,
   US_PER_SECOND,
 } from '../../../catalog/time/timestamp.js';
@@ -15,6 +17,7 @@ import {
   FLOAT8,
   INT4,
   INTERVAL,
+  TIME,
   TIMESTAMP,
   TIMESTAMPTZ,
 } from '../../../catalog/types/index.js';
@@ -29,7 +32,7 @@ import {
 import { makeInterval, negateInterval } from '../../../catalog/types/interval.js';
 import type { Int64, Interval, SqlType, ValueContext } from '../../../catalog/types/sql-type.js';
 import { divisionByZero } from '../../../catalog/types/value-errors.js';
-import { dateToTimestamp } from '../casts.js';
+import { dateToTimestamp } from '../cast-table.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { contextual, pure } from './define.js';
 
@@ -98,6 +101,15 @@ export function divideInterval(interval: Interval, divisor: number): Interval {
   return scaleInterval(interval, (part) => part / divisor);
 }
 
+/** Wraps around midnight, so an interval's days and months change nothing. */
+export function shiftTime(timeUs: Int64, { microseconds }: Interval): number {
+  return timeOfDayUs(addInt64(timeUs, microseconds));
+}
+
+function atTimeOfDay(date: number, timeUs: number): Int64 {
+  return isInfinite(date) ? date : checkTimestamp(addInt64(dateToTimestamp(date), timeUs));
+}
+
 function shifts<T extends Int64>(
   type: SqlType<T>,
   result: SqlType<Int64>,
@@ -120,6 +132,10 @@ export const TIME_ARITHMETIC: readonly ScalarFunction[] = [
   ...shifts(DATE, TIMESTAMP, (_, date, by) => addInterval(dateToTimestamp(date), by, UTC)),
   ...shifts(TIMESTAMP, TIMESTAMP, (_, value, by) => addInterval(value, by, UTC)),
   ...shifts(TIMESTAMPTZ, TIMESTAMPTZ, (at, value, by) => addInterval(value, by, at.timeZone)),
+  ...shifts(TIME, TIME, (_, value, by) => shiftTime(value, by)),
+  pure('+', [DATE, TIME], TIMESTAMP, atTimeOfDay),
+  pure('+', [TIME, DATE], TIMESTAMP, (timeUs, date) => atTimeOfDay(date, timeUs)),
+  pure('-', [TIME, TIME], INTERVAL, (left, right) => makeInterval(0, 0, left - right)),
   pure('-', [TIMESTAMP, TIMESTAMP], INTERVAL, subtractTimestamps),
   pure('-', [TIMESTAMPTZ, TIMESTAMPTZ], INTERVAL, subtractTimestamps),
   pure('+', [INTERVAL, INTERVAL], INTERVAL, addIntervals),

@@ -35,7 +35,7 @@ import type { IntegerType } from '../../../catalog/types/integers.js';
 import { intervalSpanUs, negateInterval } from '../../../catalog/types/interval.js';
 import type { Int64, Interval } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
-import { dateToTimestamp } from '../casts.js';
+import { dateToTimestamp } from '../cast-table.js';
 import type { ScalarFunction, TimeGrid } from '../scalar-function.js';
 import { prepared, pure, rememberLast } from './define.js';
 import { gridInZone, withGrid } from './time-grid.js';

@@ -24,7 +24,7 @@ import {
 import { addInt64, divideInt64, int64FromFloat } from '../../../catalog/types/int64.js';
 import type { Int64, Interval, SqlType, ValueContext } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
-import type { ScalarFunction } from '../scalar-function.js';
+import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { alsoNamed, contextual, prepared, rememberLast } from './define.js';
 
 function fromEpochSeconds(context: ValueContext, seconds: number): Int64 {
@@ -40,6 +40,11 @@ function fromEpochSeconds(context: ValueContext, seconds: number): Int64 {
   }
   const shown = FLOAT8.format(Number(seconds.toPrecision(6)), context);
   throw new SydraError(SqlState.datetimeFieldOverflow, `timestamp out of range: "${shown}"`);
+}
+
+/** The wall clock has milliseconds only, and must not seem to lag the statement's start. */
+function clockUs({ statementStartUs }: CallContext): number {
+  return Math.max(Date.now() * 1000, statementStartUs);
 }
 
 function zoneOfInterval(offset: Interval, context: ValueContext): TimeZone {
@@ -74,6 +79,8 @@ export const TIME_CONVERSION: readonly ScalarFunction[] = [
     ['transaction_timestamp'],
     contextual('now', [], TIMESTAMPTZ, ({ nowUs }) => nowUs),
   ),
+  contextual('statement_timestamp', [], TIMESTAMPTZ, ({ statementStartUs }) => statementStartUs),
+  { ...contextual('clock_timestamp', [], TIMESTAMPTZ, clockUs), volatile: true },
   contextual('to_timestamp', [FLOAT8], TIMESTAMPTZ, fromEpochSeconds),
   ...atTimeZone(TIMESTAMPTZ, TIMESTAMP, toLocal),
   ...atTimeZone(TIMESTAMP, TIMESTAMPTZ, fromLocal),
