@@ -6,7 +6,7 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   bodyBytes: 64 * MIB,
   lineBytes: 1 * MIB,
-  /** One request's rows as typed columns, which sparse lines can make larger than their text. */
+  /** The rows of one request or one transaction, as typed columns. */
   writeBytes: 256 * MIB,
   reportedLines: 1000,
   nameBytes: 255,
@@ -16,6 +16,8 @@ export const LIMITS = {
   seriesPerTable: 5_000_000,
   statementBytes: 1 * MIB,
   expressionDepth: 1000,
+  /** Of subqueries, views, joins and set operations within one another. */
+  queryDepth: 250,
   /** Counted after BETWEEN, IN and CASE have repeated their operands. */
   expressionNodes: 1_000_000,
   parameters: 65_535,
@@ -27,6 +29,7 @@ export const LIMITS = {
   preparedStatements: 10_000,
   portals: 100,
   settings: 1000,
+  savepoints: 10_000,
   loginMs: 10_000,
   /** For a whole HTTP request to arrive. */
   requestMs: 300_000,

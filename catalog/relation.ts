@@ -56,3 +56,6 @@ export interface Definitions {
   /** The last value that a sequence gave, or `undefined` if it has given none. */
   sequenceValue(id: number): number | undefined;
 }
+
+/** A relation's id is followed by two more, for its row type and for that type's array. */
+export const IDS_PER_RELATION = 3;

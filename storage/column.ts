@@ -1,13 +1,13 @@
 /**
  * A stored column of any type, as lanes of numbers, so that one routine can sort, merge or copy it:
  *
- * | Type             | `values`                  | `remainders`                    |
- * |------------------|---------------------------|---------------------------------|
- * | the time column  | microseconds since 1970   | nanoseconds past that, 0 to 999 |
- * | double precision | the value                 |                                 |
- * | bigint           | the nearest double        | the exact value minus that      |
- * | boolean          | 0 or 1                    |                                 |
- * | text             | an index in `dictionary`  |                                 |
+ * | Type                 | `values`                 | `remainders`                   |
+ * |----------------------|--------------------------|--------------------------------|
+ * | a row's key          | its position in time     | its tiebreak; see `row-key.ts` |
+ * | bigint, timestamps   | the nearest double       | the exact value minus that     |
+ * | other numbers, dates | the value                |                                |
+ * | boolean              | 0 or 1                   |                                |
+ * | text, and all others | an index in `dictionary` |                                |
  *
  * A lane that would be all zeros is `null`, as `nulls` and `remainders` nearly always are.
  */

@@ -1,16 +1,13 @@
 import type { Pacer } from '../catalog/pacer.js';
+import type { DatabaseDefinition, Definitions, RelationDefinition } from '../catalog/relation.js';
 import type { ColumnDefinition, MetricMetadata, TableDefinition } from '../catalog/table.js';
-import type { SqlType } from '../catalog/types/sql-type.js';
+import type { SqlType, Value } from '../catalog/types/sql-type.js';
 import type { Batch } from '../catalog/vector.js';
 import type { Column } from './column.js';
 
 /** All that the query engine and the server know of storage. */
 export interface Store {
-  /** Changes whenever a database or a table's definition does. */
-  readonly schemaVersion: number;
-  hasDatabase(database: string): boolean;
-  tables(database: string): TableDefinition[];
-  findTable(database: string, name: string): TableDefinition | undefined;
+  readonly definitions: Definitions;
 
   /**
    * Applies all of a write or none of it, creating the database, tables and columns that it names.
@@ -22,6 +19,7 @@ export interface Store {
   readonly bufferedBytes: number;
 
   snapshot(): Snapshot;
+  begin(): Transaction;
 
   /** Moves every buffered row to its lasting form. */
   flush(): Promise<void>;
@@ -38,6 +36,8 @@ export interface Write {
 
 export interface TableWrite {
   readonly table: string;
+  /** Of the definition that the rows were checked against, if the table existed. */
+  readonly revision: number | undefined;
   readonly rowCount: number;
   readonly series: readonly SeriesKey[];
   /** For each row, an index into `series`. */
@@ -73,8 +73,61 @@ export interface Snapshot {
    */
   aggregate(request: AggregateRequest, pacer: Pacer): AsyncIterable<Batch>;
   /** At least every value that the tag has in some row. */
-  tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly (string | null)[]>;
+  tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly Value[]>;
+  /** The stored rows that have the keys of `rows`, which has all of the table's columns. */
+  lookUp(table: TableDefinition, rows: Batch, pacer: Pacer): Promise<KeyMatches>;
   release(): void;
+}
+
+/** How many columns of numbers a locator has. */
+export const LOCATOR_COLUMNS = 3;
+
+export interface KeyMatches {
+  /** For each row of `stored`, the row that was asked about. */
+  readonly inputRows: Int32Array;
+  /** With all of the table's columns, and a locator. */
+  readonly stored: Batch;
+}
+
+export type Isolation = 'read committed' | 'repeatable read';
+
+/** Changes that others see all at once, or never. It must end in `commit` or `rollback`. */
+export interface Transaction {
+  /** Can be changed until the first snapshot. */
+  isolation: Isolation;
+  /** These and each snapshot include the transaction's own changes. */
+  readonly definitions: Definitions;
+  snapshot(): Snapshot;
+  savepoint(): number;
+  rollbackTo(savepoint: number): void;
+
+  /** Comes before each statement that changes anything, and before its snapshot. */
+  startWriting(): void;
+  /**
+   * Comes after it, and waits for the transactions that hold any of its keys. With `false` the
+   * statement worked on rows that have since changed, and must be rolled back and run again.
+   */
+  claim(signal: AbortSignal): Promise<boolean>;
+  commit(): Promise<void>;
+  rollback(): void;
+
+  /** The first of some consecutive ids that nothing has had. */
+  allocateIds(count: number): number;
+  defineDatabase(definition: DatabaseDefinition): void;
+  dropDatabase(definition: DatabaseDefinition): void;
+  /** Adds a relation, or replaces the one with its id. */
+  define(database: string, definition: RelationDefinition): void;
+  drop(definition: RelationDefinition): void;
+  /** Makes any other write to the table a conflict, as a new constraint needs. */
+  relyOnAllRows(table: TableDefinition): void;
+
+  /** Rows have all of the table's columns. The caller has made sure that their keys are free. */
+  insert(table: TableDefinition, rows: Batch): void;
+  /** The rows keep their tags and time. */
+  replace(table: TableDefinition, locators: Batch, rows: Batch): void;
+  delete(table: TableDefinition, locators: Batch): void;
+  /** Sets a sequence's last value. That is seen at once, and no rollback undoes it. */
+  setCounter(id: number, value: number): number;
 }
 
 /** Both ends are included, and may be infinite. */
@@ -84,8 +137,9 @@ export interface TimeRange {
 }
 
 export interface TagFilter {
-  readonly columnId: number;
-  readonly values: readonly (string | null)[];
+  readonly column: ColumnDefinition;
+  /** Of the column's type. */
+  readonly values: readonly Value[];
 }
 
 /** Rows whose field is NULL or outside these bounds (both included) may be left out. */
@@ -107,6 +161,8 @@ export interface ScanRequest extends RowSelection {
   readonly bounds: readonly FieldBounds[];
   readonly direction: 'forward' | 'backward';
   readonly limitPerSeries: number;
+  /** Adds the columns that say where each row is, for `replace` and `delete`. */
+  readonly withLocator: boolean;
 }
 
 export interface Bucketing {
@@ -116,7 +172,7 @@ export interface Bucketing {
 
 export interface PartialAggregate {
   readonly kind: 'count' | 'sum' | 'min' | 'max';
-  /** A `bigint` or `double precision` field; `null` counts rows. Integer sums are exact. */
+  /** An integer or `double precision` field; `null` counts rows. Integer sums are exact. */
   readonly column: ColumnDefinition | null;
 }
 

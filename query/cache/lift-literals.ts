@@ -35,5 +35,7 @@ export function liftLiterals(query: Query, lift: Lift): Query {
         return node;
     }
   };
-  return query.where === null ? query : { ...query, where: condition(query.where) };
+  return query.kind !== 'select' || query.where === null
+    ? query
+    : { ...query, where: condition(query.where) };
 }

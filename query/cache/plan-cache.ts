@@ -23,10 +23,12 @@ export interface Shape {
 
 export interface ReadyQuery extends CompiledQuery {
   readonly parameters: readonly Value[];
+  readonly nodeTypes: ReadonlySet<string>;
 }
 
 interface Entry {
   readonly compiled: CompiledQuery;
+  readonly nodeTypes: ReadonlySet<string>;
   /** For each string of the shape: its text if the plan holds it, or its type as a parameter. */
   readonly strings: readonly (string | SqlType)[];
 }
@@ -37,7 +39,7 @@ interface Entry {
  */
 export class PlanCache {
   private readonly shapes = new Map<string, Entry[]>();
-  private schemaVersion = -1;
+  private schemaVersion: unknown;
 
   constructor(private readonly store: Store) {}
 
@@ -62,7 +64,12 @@ export class PlanCache {
   }
 
   /** Plans a query that is all of its text. For a faulty one, the plain path has the right error. */
-  add(shape: Shape, query: Query, context: CallContext): ReadyQuery | undefined {
+  add(
+    shape: Shape,
+    query: Query,
+    nodeTypes: ReadonlySet<string>,
+    context: CallContext,
+  ): ReadyQuery | undefined {
     const lifted: number[] = [];
     const general = liftLiterals(query, ({ span, text }) => {
       const index = shape.strings.findIndex(
@@ -76,7 +83,7 @@ export class PlanCache {
       const watch = watchMoment(context);
       const compiled = compileQuery(general, {
         language: 'sql',
-        store: this.store,
+        definitions: this.store.definitions,
         context: watch.context,
         parameterTypes,
         parameterValues: null,
@@ -85,8 +92,8 @@ export class PlanCache {
       const strings = shape.strings.map(({ text }, i) =>
         lifted.includes(i) ? parameterTypes[lifted.indexOf(i)] : text,
       );
-      const entry = { compiled, strings };
-      if (!watch.usedMoment()) this.keep(shape.key, entry);
+      const entry = { compiled, nodeTypes, strings };
+      if (!watch.usedMoment() && !compiled.usedSizes) this.keep(shape.key, entry);
       return withParameters(entry, shape, context);
     });
   }
@@ -99,15 +106,15 @@ export class PlanCache {
   }
 
   private current(): Map<string, Entry[]> {
-    if (this.schemaVersion !== this.store.schemaVersion) this.shapes.clear();
-    this.schemaVersion = this.store.schemaVersion;
+    if (this.schemaVersion !== this.store.definitions.version) this.shapes.clear();
+    this.schemaVersion = this.store.definitions.version;
     return this.shapes;
   }
 }
 
 /** Parameters are numbered in the order of the text, as `liftLiterals` meets them. */
 function withParameters(
-  { compiled, strings }: Entry,
+  { compiled, nodeTypes, strings }: Entry,
   shape: Shape,
   context: CallContext,
 ): ReadyQuery {
@@ -115,7 +122,7 @@ function withParameters(
   strings.forEach((each, i) => {
     if (typeof each !== 'string') parameters.push(each.parse(shape.strings[i].text, context));
   });
-  return { columns: compiled.columns, operator: compiled.operator, parameters };
+  return { columns: compiled.columns, operator: compiled.operator, parameters, nodeTypes };
 }
 
 function unlessInvalid<T>(work: () => T): T | undefined {
@@ -133,6 +140,7 @@ const LASTING: ReadonlySet<keyof CallContext> = new Set([
   'user',
   'timeZone',
   'serverVersion',
+  'catalog',
 ] as const);
 
 /** Notices when planning folds in something that won't hold next time, such as `now()`. */
@@ -141,7 +149,7 @@ function watchMoment(plain: CallContext): { context: CallContext; usedMoment: ()
   const context = new Proxy(plain, {
     get(target, key: keyof CallContext) {
       used ||= !LASTING.has(key);
-      return target[key];
+      return Reflect.get(target, key) as unknown;
     },
   });
   return { context, usedMoment: () => used };

@@ -1,14 +1,32 @@
 import type { Value } from '../../catalog/types/sql-type.js';
 import { type Batch, takeVector, valueAt, type Vector } from '../../catalog/vector.js';
-import type { CallContext } from '../functions/scalar-function.js';
 import { findTimeGrid } from '../optimize/time-grid.js';
-import { type Bound, type BoundColumn, type BoundOf, slotsOf } from '../plan/bound.js';
+import { type Bound, type BoundColumn, type BoundOf, slotsOf, someNode } from '../plan/bound.js';
 import { BRANCHES } from './branches.js';
 import { compileCall, oncePerBucket } from './calls.js';
+import type { PhysicalPlanner } from './physical-plan.js';
 import type { Run } from './run.js';
+import { compileSubquery } from './subquery.js';
 
-/** Gives an expression's value for each row of a batch. */
-export type Evaluator = (batch: Batch, run: Run) => Vector;
+/** Gives an expression's value for each row of a batch. Only a subquery makes it a promise. */
+export type Evaluator = (batch: Batch, run: Run) => Vector | Promise<Vector>;
+
+export async function evaluateAll(
+  evaluators: readonly Evaluator[],
+  batch: Batch,
+  run: Run,
+): Promise<Vector[]> {
+  const vectors: Vector[] = [];
+  for (const evaluate of evaluators) {
+    const vector = evaluate(batch, run);
+    vectors.push(vector instanceof Promise ? await vector : vector);
+  }
+  return vectors;
+}
+
+function hasSubquery(expression: Bound): boolean {
+  return someNode(expression, ({ kind }) => kind === 'subquery');
+}
 
 /** The input of an expression that uses no column. */
 export const ONE_ROW: Batch = { rowCount: 1, columns: [] };
@@ -17,7 +35,7 @@ export const ONE_ROW: Batch = { rowCount: 1, columns: [] };
 export class ExpressionCompiler {
   constructor(
     private readonly layout: readonly BoundColumn[],
-    readonly context: CallContext,
+    readonly planner: PhysicalPlanner,
   ) {}
 
   positionOf({ slot }: BoundColumn): number {
@@ -33,8 +51,13 @@ export class ExpressionCompiler {
         return () => vector;
       }
       case 'column': {
-        const position = this.positionOf(expression);
-        return (batch) => batch.columns[position];
+        const position = this.layout.findIndex(({ slot }) => slot === expression.slot);
+        if (position >= 0) return (batch) => batch.columns[position];
+        return (_, run) => {
+          const value = run.outer.get(expression.slot);
+          if (value === undefined) throw new Error(`slot ${expression.slot} has no value`);
+          return { kind: 'constant', value };
+        };
       }
       case 'call':
         return this.bucketed(expression) ?? this.call(expression);
@@ -43,36 +66,52 @@ export class ExpressionCompiler {
       case 'case':
       case 'coalesce':
         return this.branching(expression);
+      case 'subquery':
+        return compileSubquery(
+          expression,
+          this.compileAll(expression.args),
+          this.planner.query(expression.query),
+        );
       case 'parameter':
         return (_, run) => ({ kind: 'constant', value: run.parameters[expression.index] });
     }
   }
 
-  /** For an expression that uses no column. */
-  scalar(expression: Bound): (run: Run) => Value {
+  compileAll(expressions: readonly Bound[]): Evaluator[] {
+    return expressions.map((expression) => this.compile(expression));
+  }
+
+  /** For an expression that uses no column of the layout. */
+  scalar(expression: Bound): (run: Run) => Promise<Value> {
     const evaluate = this.compile(expression);
-    return (run) => valueAt(evaluate(ONE_ROW, run), 0);
+    return async (run) => valueAt(await evaluate(ONE_ROW, run), 0);
   }
 
   private call(expression: BoundOf<'call'>): Evaluator {
     const apply = compileCall(expression);
-    const args = expression.args.map((arg) => this.compile(arg));
+    const args = this.compileAll(expression.args);
+    if (hasSubquery(expression))
+      return async (batch, run) =>
+        apply(await evaluateAll(args, batch, run), batch.rowCount, run.context);
     return (batch, run) =>
       apply(
-        args.map((arg) => arg(batch, run)),
+        args.map((arg) => arg(batch, run) as Vector),
         batch.rowCount,
         run.context,
       );
   }
 
   private bucketed(expression: BoundOf<'call'>): Evaluator | undefined {
-    const grid = findTimeGrid(expression, this.context);
+    const grid = findTimeGrid(expression, this.planner.context);
     if (grid === undefined) return undefined;
     const times = this.compile(grid.column);
-    const round = new ExpressionCompiler([grid.column], this.context).call(expression);
+    const round = new ExpressionCompiler([grid.column], this.planner).call(expression);
     return (batch, run) =>
-      oncePerBucket(times(batch, run), batch.rowCount, grid, (starts, rowCount) =>
-        round({ rowCount, columns: [starts] }, run),
+      oncePerBucket(
+        times(batch, run) as Vector,
+        batch.rowCount,
+        grid,
+        (starts, rowCount) => round({ rowCount, columns: [starts] }, run) as Vector,
       );
   }
 
@@ -81,20 +120,32 @@ export class ExpressionCompiler {
     args,
   }: BoundOf<'and'> | BoundOf<'or'> | BoundOf<'case'> | BoundOf<'coalesce'>): Evaluator {
     const branches = args.map((arg) => this.forSomeRows(arg));
+    if (args.some(hasSubquery)) {
+      return async (batch, run) => {
+        const steps = BRANCHES[kind](args.length, batch.rowCount);
+        let step = steps.next();
+        while (!step.done)
+          step = steps.next(await branches[step.value[0]](batch, step.value[1], run));
+        return step.value;
+      };
+    }
     return (batch, run) => {
       const steps = BRANCHES[kind](args.length, batch.rowCount);
       let step = steps.next();
-      while (!step.done) step = steps.next(branches[step.value[0]](batch, step.value[1], run));
+      while (!step.done)
+        step = steps.next(branches[step.value[0]](batch, step.value[1], run) as Vector);
       return step.value;
     };
   }
 
   /** Evaluates for some rows of a batch, copying only the columns that the expression uses. */
-  private forSomeRows(expression: Bound): (batch: Batch, rows: Int32Array, run: Run) => Vector {
+  private forSomeRows(
+    expression: Bound,
+  ): (batch: Batch, rows: Int32Array, run: Run) => ReturnType<Evaluator> {
     const slots = slotsOf([expression]);
     const used = this.layout.filter(({ slot }) => slots.has(slot));
     const positions = used.map((column) => this.positionOf(column));
-    const evaluate = new ExpressionCompiler(used, this.context).compile(expression);
+    const evaluate = new ExpressionCompiler(used, this.planner).compile(expression);
     return (batch, rows, run) => {
       const whole = rows.length === batch.rowCount;
       const columns = positions.map((i) =>

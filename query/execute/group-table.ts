@@ -24,6 +24,11 @@ class PairNumbers {
     return this.count - 1;
   }
 
+  /** As `numberOf`, but -1 for a pair that has none. */
+  lookUp(first: number, second: number): number {
+    return this.slots[this.find(first, second)];
+  }
+
   private find(first: number, second: number): number {
     const { slots } = this;
     const hash = Math.imul(Math.imul(first, 0x9e3779b1) ^ second, 0x85ebca6b);
@@ -55,9 +60,10 @@ class ValueNumbers {
     return this.numbers.size;
   }
 
-  numbersOf(vector: Vector, rowCount: number): Int32Array {
+  /** Unless `adding`, a value that has no number gets -1. */
+  numbersOf(vector: Vector, rowCount: number, adding: boolean): Int32Array {
     const numbers = new Int32Array(rowCount);
-    if (vector.kind === 'constant') return numbers.fill(this.numberOf(vector.value));
+    if (vector.kind === 'constant') return numbers.fill(this.numberOf(vector.value, adding));
     // Neighbouring rows often share a key, as they do a tag or a bucket.
     const same =
       vector.kind === 'coded'
@@ -67,15 +73,16 @@ class ValueNumbers {
           : null;
     for (let row = 0; row < rowCount; row++) {
       const repeats = same !== null && row > 0 && same[row] === same[row - 1];
-      numbers[row] = repeats ? numbers[row - 1] : this.numberOf(valueAt(vector, row));
+      numbers[row] = repeats ? numbers[row - 1] : this.numberOf(valueAt(vector, row), adding);
     }
     return numbers;
   }
 
-  private numberOf(value: Value): number {
+  private numberOf(value: Value, adding: boolean): number {
     const key = value === null ? null : this.type.hashKey(value);
     let number = this.numbers.get(key);
     if (number === undefined) {
+      if (!adding) return EMPTY;
       this.memory.grow(MAP_ENTRY_BYTES + sizeOfValue(key));
       this.numbers.set(key, (number = this.numbers.size));
     }
@@ -102,18 +109,25 @@ export class GroupTable {
   }
 
   /** Each row's group, found by pairing the group so far with the number of each next key. */
-  assign(vectors: readonly Vector[], rowCount: number): Int32Array {
-    this.seenRows ||= rowCount > 0;
-    if (vectors.length === 0) return new Int32Array(rowCount);
-    const groups = this.keys[0].numbersOf(vectors[0], rowCount);
+  assign(vectors: readonly Vector[], rowCount: number, adding = true): Int32Array {
+    this.seenRows ||= adding && rowCount > 0;
+    if (vectors.length === 0) return new Int32Array(rowCount).fill(this.seenRows ? 0 : EMPTY);
+    const groups = this.keys[0].numbersOf(vectors[0], rowCount, adding);
     this.pairs.forEach((pairs, i) => {
-      const numbers = this.keys[i + 1].numbersOf(vectors[i + 1], rowCount);
+      const numbers = this.keys[i + 1].numbersOf(vectors[i + 1], rowCount, adding);
       const before = pairs.count;
       for (let row = 0; row < rowCount; row++)
-        groups[row] = pairs.numberOf(groups[row], numbers[row]);
+        groups[row] = adding
+          ? pairs.numberOf(groups[row], numbers[row])
+          : pairs.lookUp(groups[row], numbers[row]);
       this.memory.grow((pairs.count - before) * PAIR_BYTES);
     });
     return groups;
+  }
+
+  /** Each row's group, or -1 where its keys have none. */
+  lookUp(vectors: readonly Vector[], rowCount: number): Int32Array {
+    return this.assign(vectors, rowCount, false);
   }
 
   /** The rows that are the first of their group, given the groups and how many there were before. */

@@ -1,19 +1,27 @@
 import type { CallContext } from '../functions/scalar-function.js';
-import { outputOf, type Plan, type PlannedQuery } from '../plan/plan.js';
+import type { CommonPlan, Plan, PlannedQuery } from '../plan/plan.js';
+import { outputOf } from '../plan/traversal.js';
 import { aggregateOperator } from './aggregate.js';
-import { ExpressionCompiler, ONE_ROW } from './expressions.js';
+import { commonScanOperator } from './common-scan.js';
+import { ExpressionCompiler } from './expressions.js';
+import { joinOperator, lateralOperator } from './join.js';
 import { type Operator, streamOf } from './run.js';
 import { partialScanOperator, scanOperator } from './scan.js';
+import { appendOperator, compareOperator, recursiveOperator } from './set-operations.js';
 import { sortOperator } from './sort.js';
+import { expandOperator, systemScanOperator, valuesOperator } from './sources.js';
 import { distinctOperator, filterOperator, limitOperator, projectOperator } from './streaming.js';
+import { windowOperator } from './window.js';
 
 /** Wraps each operator as it is built, to measure it, say. */
 export type Observer = (step: Plan, operator: Operator) => Operator;
 
 /** Builds the operators that run a plan. */
 export class PhysicalPlanner {
+  private readonly commons = new Map<CommonPlan, Operator>();
+
   constructor(
-    private readonly context: CallContext,
+    readonly context: CallContext,
     private readonly observe: Observer = (_, operator) => operator,
   ) {}
 
@@ -33,17 +41,46 @@ export class PhysicalPlanner {
   /** A step's operator, and a compiler for expressions over its rows. */
   private over(plan: Plan): [Operator, ExpressionCompiler] {
     const operator = this.observe(plan, this.build(plan));
-    return [operator, new ExpressionCompiler(outputOf(plan), this.context)];
+    return [operator, new ExpressionCompiler(outputOf(plan), this)];
   }
 
   private build(plan: Plan): Operator {
     switch (plan.kind) {
-      case 'unit':
-        return () => streamOf([ONE_ROW]);
+      case 'values':
+        return valuesOperator(plan, new ExpressionCompiler([], this));
       case 'scan':
-        return scanOperator(plan, this.context);
+        return scanOperator(plan, this);
       case 'partialScan':
-        return partialScanOperator(plan, this.context);
+        return partialScanOperator(plan, this);
+      case 'systemScan':
+        return systemScanOperator(plan);
+      case 'commonScan': {
+        const operator = this.commons.get(plan.common) ?? this.query(plan.common.query);
+        this.commons.set(plan.common, operator);
+        return commonScanOperator(plan.common, operator);
+      }
+      case 'workTable':
+        return (run) => streamOf(run.workTables.get(plan.key) ?? []);
+      case 'window':
+        return windowOperator(plan, ...this.over(plan.input));
+      case 'expand':
+        return expandOperator(plan, ...this.over(plan.input));
+      case 'join': {
+        const [[left], [right]] = [this.over(plan.left), this.over(plan.right)];
+        return (plan.lateral.length > 0 ? lateralOperator : joinOperator)(plan, left, right, this);
+      }
+      case 'append':
+        return appendOperator(plan.inputs.map((input) => this.query(input)));
+      case 'compare':
+        return compareOperator(
+          plan,
+          plan.inputs.map((input) => this.query(input)),
+        );
+      case 'recursive':
+        return recursiveOperator(
+          plan,
+          plan.inputs.map((input) => this.query(input)),
+        );
       case 'filter':
         return filterOperator(plan, ...this.over(plan.input));
       case 'project':

@@ -1,5 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Pacer } from '../../catalog/pacer.js';
+import { RecordValue } from '../../catalog/types/record.js';
 import type { Value } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
 import type { Snapshot, TimeRange } from '../../storage/store.js';
@@ -39,13 +40,48 @@ export function sizeOfValue(value: Value): number {
   if (typeof value === 'string') return 24 + value.length;
   if (Array.isArray(value))
     return (value as Value[]).reduce<number>((n, each) => n + sizeOfValue(each), 32);
+  if (value instanceof RecordValue) return sizeOfValue(value.values);
   return typeof value === 'object' && value !== null ? 80 : 16;
+}
+
+/** What lasts for all of one execution of a statement, such as the answers of its subqueries. */
+export class RunState {
+  readonly memory: MemoryShare;
+  private readonly parts = new Map<object, unknown>();
+  private readonly cleanUps: (() => Promise<unknown>)[] = [];
+
+  constructor(
+    memory: QueryMemory,
+    private readonly snapshot: Snapshot,
+  ) {
+    this.memory = new MemoryShare(memory);
+  }
+
+  /** The state that belongs to `owner`, which is made when it is first asked for. */
+  of<T>(owner: object, make: () => T): T {
+    if (!this.parts.has(owner)) this.parts.set(owner, make());
+    return this.parts.get(owner) as T;
+  }
+
+  onEnd(cleanUp: () => Promise<unknown>): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  async end(): Promise<void> {
+    for (const cleanUp of this.cleanUps) await cleanUp();
+    this.memory.release();
+    this.snapshot.release();
+  }
 }
 
 /** What one execution of a plan works with. */
 export interface Run {
   readonly context: CallContext;
   readonly parameters: readonly Value[];
+  /** The values of outer queries' columns, within a subquery or a lateral join. */
+  readonly outer: ReadonlyMap<Slot, Value>;
+  readonly workTables: ReadonlyMap<Slot, readonly Batch[]>;
+  readonly state: RunState;
   readonly snapshot: Snapshot;
   readonly pacer: Pacer;
   /** Narrows the scan that has this time column, for a sort that goes a window at a time. */
@@ -60,4 +96,16 @@ export type Operator = (run: Run) => AsyncIterable<Batch>;
 export function streamOf(batches: Iterable<Batch>): AsyncIterable<Batch> {
   const iterator = batches[Symbol.iterator]();
   return { [Symbol.asyncIterator]: () => ({ next: () => Promise.resolve(iterator.next()) }) };
+}
+
+/** The same run, with values for the parameters of a subquery or a lateral join. */
+export function withOuter(
+  run: Run,
+  parameters: readonly { readonly slot: Slot }[],
+  values: readonly Value[],
+): Run {
+  if (parameters.length === 0) return run;
+  const outer = new Map(run.outer);
+  parameters.forEach(({ slot }, i) => outer.set(slot, values[i]));
+  return { ...run, outer };
 }

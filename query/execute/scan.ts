@@ -5,15 +5,15 @@ import { BATCH_ROWS, type Vector } from '../../catalog/vector.js';
 import type { FieldBounds, RowSelection, TagFilter, TimeRange } from '../../storage/store.js';
 import { findCast } from '../functions/casts.js';
 import { elementsOf } from '../functions/forms.js';
-import type { CallContext } from '../functions/scalar-function.js';
 import type { Bound } from '../plan/bound.js';
 import type { ColumnBound, PlanOf, Pushdown } from '../plan/plan.js';
 import { ExpressionCompiler } from './expressions.js';
+import type { PhysicalPlanner } from './physical-plan.js';
 import type { Operator, Run } from './run.js';
 import { rowsWhere } from './vectors.js';
 
-export function scanOperator(plan: PlanOf<'scan'>, context: CallContext): Operator {
-  const selection = new Selection(plan.table, plan.pushdown, context);
+export function scanOperator(plan: PlanOf<'scan'>, planner: PhysicalPlanner): Operator {
+  const selection = new Selection(plan.table, plan.pushdown, planner);
   const { direction, limitPerSeries } = plan;
   const columns = plan.columns.map(({ definition }) => definition);
   return async function* (run) {
@@ -21,13 +21,19 @@ export function scanOperator(plan: PlanOf<'scan'>, context: CallContext): Operat
     const { window } = run;
     if (window && plan.columns.some(({ column }) => column.slot === window.slot))
       rows = { ...rows, range: window.range };
-    const bounds = selection.fieldBounds(run);
-    yield* run.snapshot.scan({ ...rows, columns, bounds, direction, limitPerSeries }, run.pacer);
+    const bounds = await selection.fieldBounds(run);
+    yield* run.snapshot.scan(
+      { ...rows, columns, bounds, direction, limitPerSeries, withLocator: plan.locator.length > 0 },
+      run.pacer,
+    );
   };
 }
 
-export function partialScanOperator(plan: PlanOf<'partialScan'>, context: CallContext): Operator {
-  const selection = new Selection(plan.table, plan.pushdown, context);
+export function partialScanOperator(
+  plan: PlanOf<'partialScan'>,
+  planner: PhysicalPlanner,
+): Operator {
+  const selection = new Selection(plan.table, plan.pushdown, planner);
   const groupBy = plan.tags.map(({ definition }) => definition);
   const aggregates = plan.partials.map(({ aggregate }) => aggregate);
   return async function* (run) {
@@ -41,40 +47,42 @@ export function partialScanOperator(plan: PlanOf<'partialScan'>, context: CallCo
 
 /** Turns the conditions that were pushed into a scan into the store's terms, as the scan starts. */
 export class Selection {
-  private readonly evaluators = new Map<Bound, (run: Run) => Value>();
+  private readonly evaluators = new Map<Bound, (run: Run) => Promise<Value>>();
 
   constructor(
     private readonly table: TableDefinition,
     private readonly pushdown: Pushdown,
-    private readonly context: CallContext,
+    private readonly planner: PhysicalPlanner,
   ) {}
 
   async rows(run: Run): Promise<RowSelection> {
-    const tags = this.pushdown.tagValues.map(({ definition, values }): TagFilter => {
-      const listed = elementsOf([this.valueOf(values, run)]);
-      return {
-        columnId: definition.id,
-        values: listed.filter((value) => typeof value === 'string'),
-      };
-    });
+    const tags: TagFilter[] = [];
+    for (const { definition: column, values } of this.pushdown.tagValues) {
+      tags.push({
+        column,
+        values: elementsOf([await this.valueOf(values, run)]).filter((value) => value !== null),
+      });
+    }
     for (const test of this.pushdown.tagTests) tags.push(...(await this.tryOnValues(test, run)));
-    return { table: this.table, tags, range: this.timeRange(run) };
+    return { table: this.table, tags, range: await this.timeRange(run) };
   }
 
-  fieldBounds(run: Run): FieldBounds[] {
-    return this.pushdown.fieldBounds.map(({ definition, comparison, value }) => {
-      const bound = Number(this.valueOf(value, run) ?? NaN);
+  async fieldBounds(run: Run): Promise<FieldBounds[]> {
+    const bounds: FieldBounds[] = [];
+    for (const { definition, comparison, value } of this.pushdown.fieldBounds) {
+      const bound = Number((await this.valueOf(value, run)) ?? NaN);
       const min = comparison.includes('<') || Number.isNaN(bound) ? -Infinity : bound;
       const max = comparison.includes('>') || Number.isNaN(bound) ? Infinity : bound;
-      return { columnId: definition.id, min, max };
-    });
+      bounds.push({ columnId: definition.id, min, max });
+    }
+    return bounds;
   }
 
-  private timeRange(run: Run): TimeRange {
+  private async timeRange(run: Run): Promise<TimeRange> {
     let [startUs, endUs] = [-Infinity, Infinity];
     for (const bound of this.pushdown.timeBounds) {
       const { comparison } = bound;
-      const timeUs = this.timeOf(bound, run);
+      const timeUs = await this.timeOf(bound, run);
       if (timeUs === null) return { startUs: Infinity, endUs: -Infinity };
       if (!comparison.includes('<'))
         startUs = Math.max(startUs, timeUs + Number(comparison === '>'));
@@ -84,8 +92,11 @@ export class Selection {
   }
 
   /** A time beyond 2^53 is rounded, but is beyond every stored time either way. */
-  private timeOf({ definition, value: expression }: ColumnBound, run: Run): number | null {
-    const value = this.valueOf(expression, run);
+  private async timeOf(
+    { definition, value: expression }: ColumnBound,
+    run: Run,
+  ): Promise<number | null> {
+    const value = await this.valueOf(expression, run);
     if (value === null) return null;
     const cast =
       expression.type.oid === definition.typeOid
@@ -98,30 +109,30 @@ export class Selection {
     { column, definition, condition }: Pushdown['tagTests'][number],
     run: Run,
   ): Promise<TagFilter[]> {
-    const test = new ExpressionCompiler([column], this.context).compile(condition);
+    const test = new ExpressionCompiler([column], this.planner).compile(condition);
     const all = await run.snapshot.tagValues(this.table, definition);
-    const passed: (string | null)[] = [];
+    const passed: Value[] = [];
     for (let start = 0; start < all.length; start += BATCH_ROWS) {
       const values = all.slice(start, start + BATCH_ROWS);
       const columns: Vector[] = [{ kind: 'values', values }];
       try {
         const rowCount = values.length;
-        for (const row of rowsWhere(test({ rowCount, columns }, run), rowCount))
+        for (const row of rowsWhere(await test({ rowCount, columns }, run), rowCount))
           passed.push(values[row]);
       } catch (error) {
         // The value at fault may be in no row that the query reads. The filter above will tell.
-        if (error instanceof SydraError) return [];
+        if (error instanceof SydraError && error.code.startsWith('22')) return [];
         throw error;
       }
       if (run.pacer.due) await run.pacer.pause();
     }
-    return [{ columnId: definition.id, values: passed }];
+    return [{ column: definition, values: passed }];
   }
 
-  private valueOf(expression: Bound, run: Run): Value {
+  private valueOf(expression: Bound, run: Run): Promise<Value> {
     let evaluate = this.evaluators.get(expression);
     if (evaluate === undefined) {
-      evaluate = new ExpressionCompiler([], this.context).scalar(expression);
+      evaluate = new ExpressionCompiler([], this.planner).scalar(expression);
       this.evaluators.set(expression, evaluate);
     }
     return evaluate(run);

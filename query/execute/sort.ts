@@ -43,7 +43,7 @@ export function sortOperator(
     const selection = await new Selection(
       time.scan.table,
       time.scan.pushdown,
-      compiler.context,
+      compiler.planner,
     ).rows(run);
     for await (const range of timeWindows(selection, fittingRows, keys[0].descending, run)) {
       const window = { slot: time.column.slot, range };

@@ -1,16 +1,14 @@
 // The operators that hand on each batch as it comes.
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { type Batch, sliceBatch, takeRows } from '../../catalog/vector.js';
+import { type Batch, sliceBatch } from '../../catalog/vector.js';
 import type { Bound } from '../plan/bound.js';
 import type { PlanOf } from '../plan/plan.js';
-import type { ExpressionCompiler } from './expressions.js';
+import { evaluateAll, type ExpressionCompiler } from './expressions.js';
 import { GroupTable } from './group-table.js';
+import { compareByKey } from './row-order.js';
 import { MemoryShare, type Operator, type Run } from './run.js';
-import { rowsWhere } from './vectors.js';
-
-function keepRows(batch: Batch, rows: Int32Array): Batch {
-  return rows.length === batch.rowCount ? batch : takeRows(batch, rows);
-}
+import { sortColumns } from './sort.js';
+import { keepRows, rowsWhere } from './vectors.js';
 
 export function filterOperator(
   plan: PlanOf<'filter'>,
@@ -20,7 +18,7 @@ export function filterOperator(
   const condition = compiler.compile(plan.condition);
   return async function* (run) {
     for await (const batch of input(run)) {
-      const rows = rowsWhere(condition(batch, run), batch.rowCount);
+      const rows = rowsWhere(await condition(batch, run), batch.rowCount);
       if (rows.length > 0) yield keepRows(batch, rows);
     }
   };
@@ -34,7 +32,7 @@ export function projectOperator(
   const expressions = plan.assignments.map(({ expression }) => compiler.compile(expression));
   return async function* (run) {
     for await (const batch of input(run)) {
-      yield { rowCount: batch.rowCount, columns: expressions.map((each) => each(batch, run)) };
+      yield { rowCount: batch.rowCount, columns: await evaluateAll(expressions, batch, run) };
     }
   };
 }
@@ -73,10 +71,10 @@ export function limitOperator(
   const rowCount = (
     expression: Bound | null,
     clause: 'LIMIT' | 'OFFSET',
-  ): ((run: Run) => number | null) => {
+  ): ((run: Run) => Promise<number | null>) => {
     const evaluate = expression && compiler.scalar(expression);
-    return (run) => {
-      const value = evaluate?.(run) ?? null;
+    return async (run) => {
+      const value = (await evaluate?.(run)) ?? null;
       if (value === null || Number(value) >= 0) return value === null ? null : Number(value);
       const code =
         clause === 'LIMIT'
@@ -86,18 +84,28 @@ export function limitOperator(
     };
   };
   const [offset, count] = [rowCount(plan.offset, 'OFFSET'), rowCount(plan.count, 'LIMIT')];
+  const ties = sortColumns(plan.ties, compiler);
 
   return async function* (run) {
-    let toSkip = offset(run) ?? 0;
-    let wanted = count(run) ?? Infinity;
+    let toSkip = (await offset(run)) ?? 0;
+    let wanted = (await count(run)) ?? Infinity;
     if (wanted === 0) return;
+    /** With ties, the last row that was wanted. */
+    let last: Batch | null = null;
     for await (const batch of input(run)) {
       const start = Math.min(toSkip, batch.rowCount);
-      const end = Math.min(batch.rowCount, start + wanted);
+      let end = Math.min(batch.rowCount, start + wanted);
       toSkip -= start;
       wanted -= end - start;
+      if (wanted === 0 && ties.length > 0) {
+        const { columns } = (last ??= sliceBatch(batch, end - 1, end));
+        const keys = ties.map((key) =>
+          compareByKey(batch.columns[key.position], columns[key.position], key),
+        );
+        while (end < batch.rowCount && keys.every((compare) => compare(end, 0) === 0)) end++;
+      }
       if (end > start) yield sliceBatch(batch, start, end);
-      if (wanted === 0) return;
+      if (wanted === 0 && (ties.length === 0 || end < batch.rowCount)) return;
     }
   };
 }

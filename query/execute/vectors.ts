@@ -1,16 +1,21 @@
 import type { Value } from '../../catalog/types/sql-type.js';
 import {
   type Batch,
+  BATCH_ROWS,
   type CodedVector,
   type NumberVector,
+  takeRows,
   valueAt,
   type Vector,
 } from '../../catalog/vector.js';
-import { sizeOfValue } from './run.js';
+import { type MemoryShare, sizeOfValue } from './run.js';
 
 /** The dictionary of every boolean vector that the executor makes. */
 export const TRUTH: readonly Value[] = [false, true, null];
 export const UNKNOWN_CODE = 2;
+
+/** What a vector costs however few its rows, which adds up when each batch has one. */
+const VECTOR_BYTES = 200;
 
 /** A vector of the values, as numbers if they all are. */
 export function vectorOf(values: readonly Value[]): Vector {
@@ -47,9 +52,9 @@ export function rowsWhere(condition: Vector, rowCount: number): Int32Array {
 }
 
 export function sizeOfBatch({ rowCount, columns }: Batch): number {
-  let sizeBytes = 0;
+  let sizeBytes = VECTOR_BYTES;
   for (const vector of columns) {
-    sizeBytes += 8 * rowCount;
+    sizeBytes += 8 * rowCount + VECTOR_BYTES;
     // A large dictionary is a tag's, which the store holds anyway.
     const held =
       vector.kind === 'values'
@@ -105,4 +110,50 @@ export function concatBatches(batches: readonly Batch[]): Batch {
     rowCount,
     columns: batches[0].columns.map((_, i) => concatColumn(batches, i, rowCount)),
   };
+}
+
+/** Takes all of a stream's batches, and counts them against a share of memory. */
+export async function collect(
+  batches: AsyncIterable<Batch>,
+  memory: MemoryShare,
+  copies = 1,
+): Promise<Batch[]> {
+  const all: Batch[] = [];
+  for await (const batch of batches) {
+    memory.grow(copies * sizeOfBatch(batch));
+    all.push(batch);
+  }
+  return all;
+}
+
+export function nullColumns(count: number): Vector[] {
+  return Array.from({ length: count }, () => ({ kind: 'constant', value: null }));
+}
+
+export function rowValues({ columns }: Batch, row: number): Value[] {
+  return columns.map((vector) => valueAt(vector, row));
+}
+
+export function keepRows(batch: Batch, rows: Int32Array): Batch {
+  return rows.length === batch.rowCount ? batch : takeRows(batch, rows);
+}
+
+/** Joins small batches into ones of a useful size. */
+export class Rebatcher {
+  private pending: Batch[] = [];
+  private pendingRows = 0;
+
+  /** Returns a batch once there is a full one. */
+  add(batch: Batch): Batch[] {
+    const full = this.pendingRows + batch.rowCount > BATCH_ROWS ? this.finish() : [];
+    this.pending.push(batch);
+    this.pendingRows += batch.rowCount;
+    return full;
+  }
+
+  finish(): Batch[] {
+    const batches = this.pending.length === 0 ? [] : [concatBatches(this.pending)];
+    [this.pending, this.pendingRows] = [[], 0];
+    return batches;
+  }
 }

@@ -68,18 +68,26 @@ export const ARRAY = 'array';
 
 /** With `nested`, the elements are arrays themselves, and the result has one more dimension. */
 export function arrayForm(type: SqlType, nested: boolean): ScalarFunction {
-  const shape = (value: Value): string =>
+  return form(
+    ARRAY,
+    type,
+    false,
+    () =>
+      (_, ...elements) =>
+        nested ? stackArrays(elements) : elements,
+  );
+}
+
+export function stackArrays(arrays: readonly Value[]): Value {
+  const shape = (value: Value | undefined): string =>
     Array.isArray(value) && value.length > 0 ? `${value.length} ${shape(value[0] as Value)}` : '';
-  return form(ARRAY, type, false, () => (_, ...elements) => {
-    if (!nested) return elements;
-    if (elements.some((element) => shape(element) !== shape(elements[0]))) {
-      throw new SydraError(
-        SqlState.arraySubscriptError,
-        'multidimensional arrays must have array expressions with matching dimensions',
-      );
-    }
-    return shape(elements[0]) === '' ? [] : elements;
-  });
+  if (arrays.some((array) => shape(array) !== shape(arrays[0]))) {
+    throw new SydraError(
+      SqlState.arraySubscriptError,
+      'multidimensional arrays must have array expressions with matching dimensions',
+    );
+  }
+  return shape(arrays.at(0)) === '' ? [] : arrays;
 }
 
 /** The elements of an array of any number of dimensions, in order. */

@@ -1,12 +1,30 @@
 import type { AggregateFunction } from './aggregates/aggregate-function.js';
-import { BASIC_AGGREGATES } from './aggregates/basic.js';
+import { AGGREGATES } from './aggregates/index.js';
+import { ARRAY_FUNCTIONS } from './arrays/index.js';
+import { JSON_FUNCTIONS } from './json/index.js';
 import type { ScalarFunction } from './scalar-function.js';
 import { SCALAR_FUNCTIONS } from './scalars/index.js';
+import { SYSTEM_FUNCTIONS } from './system/index.js';
+import type { TableFunction } from './table-function.js';
+import { TABLE_FUNCTIONS } from './tables/index.js';
+import { WINDOW_FUNCTIONS } from './windows/index.js';
+import type { WindowFunction } from './windows/window-function.js';
 
-export type RegisteredFunction = ScalarFunction | AggregateFunction;
+export type RegisteredFunction =
+  ScalarFunction | AggregateFunction | WindowFunction | TableFunction;
 
-/** Every function and operator of both languages. */
-export const FUNCTIONS: readonly RegisteredFunction[] = [...SCALAR_FUNCTIONS, ...BASIC_AGGREGATES];
+/** Every function and operator of both languages, by the headings of `docs/functions.md`. */
+export const FUNCTIONS_BY_TOPIC: Readonly<Record<string, readonly RegisteredFunction[]>> = {
+  'Numbers, text and time': SCALAR_FUNCTIONS,
+  Arrays: ARRAY_FUNCTIONS,
+  JSON: JSON_FUNCTIONS,
+  Aggregates: AGGREGATES,
+  Windows: WINDOW_FUNCTIONS,
+  'Set-returning functions': TABLE_FUNCTIONS,
+  'System information': SYSTEM_FUNCTIONS,
+};
+
+export const FUNCTIONS: readonly RegisteredFunction[] = Object.values(FUNCTIONS_BY_TOPIC).flat();
 
 const BY_NAME = new Map<string, RegisteredFunction[]>();
 for (const entry of FUNCTIONS) {

@@ -4,11 +4,16 @@ import type { SqlType } from '../../catalog/types/sql-type.js';
 import { CAST } from '../functions/forms.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import { type Bound, type BoundOf, callOf, constant, isCallTo, logic } from '../plan/bound.js';
+import type { PlannedQuery } from '../plan/plan.js';
 import { resolveOperator } from '../validate/calls.js';
 
 /** Works out what does not depend on a row. A branch that can't be taken is not evaluated. */
-export function foldConstants(expression: Bound, context: CallContext): Bound {
-  const fold = (node: Bound): Bound => foldConstants(node, context);
+export function foldConstants(
+  expression: Bound,
+  context: CallContext,
+  optimizeQuery: (query: PlannedQuery) => PlannedQuery,
+): Bound {
+  const fold = (node: Bound): Bound => foldConstants(node, context, optimizeQuery);
   switch (expression.kind) {
     case 'call':
       return foldCall({ ...expression, args: expression.args.map(fold) }, context);
@@ -24,6 +29,12 @@ export function foldConstants(expression: Bound, context: CallContext): Bound {
       }
       return logic(expression.kind, args);
     }
+    case 'subquery':
+      return {
+        ...expression,
+        args: expression.args.map(fold),
+        query: optimizeQuery(expression.query),
+      };
     case 'case':
       return foldCase(expression, fold);
     case 'coalesce': {
@@ -85,6 +96,6 @@ function compareAsIntegers({ callee, args: [left, right] }: BoundOf<'call'>): Bo
   if (!(right.value instanceof Decimal)) return undefined;
   const bound = right.value.round(0, rounding).toNumber();
   if (!Number.isSafeInteger(bound)) return undefined;
-  const operator = resolveOperator(callee.name, [integer.type, INT8], { start: 0, end: 0 });
+  const operator = resolveOperator(callee.name, [integer.type, INT8], undefined);
   return callOf(operator.callee, [integer, constant(INT8, bound)]);
 }

@@ -1,20 +1,45 @@
-import { slotsOf } from '../plan/bound.js';
-import { mapExpressions, mapInputs, type Plan, type PlannedQuery } from '../plan/plan.js';
+import { type Bound, slotsOf } from '../plan/bound.js';
+import { projected } from '../plan/plan-select.js';
+import type { Plan, PlannedQuery } from '../plan/plan.js';
+import { mapExpressions, mapInputs } from '../plan/traversal.js';
+import type { Validation } from '../validate/validation.js';
 import { foldConstants } from './fold-constants.js';
+import { mergeProjections } from './merge-projections.js';
 import { pruneColumns } from './prune-columns.js';
-import { type Optimization, pushAggregates } from './push-aggregates.js';
+import { pushAggregates } from './push-aggregates.js';
 import { pushFilters } from './push-filters.js';
 import { pushLimits } from './push-limits.js';
 
 /** Rewrites a plan into one that gives the same answer with less work. */
-export function optimize(query: PlannedQuery, optimization: Optimization): PlannedQuery {
-  const fold = (step: Plan): Plan =>
-    mapExpressions(mapInputs(step, fold), (each) => foldConstants(each, optimization.context));
-
-  let plan = fold(query.plan);
-  plan = pushFilters(plan);
-  plan = pushAggregates(plan, optimization);
+export function optimize(query: PlannedQuery, validation: Validation): PlannedQuery {
+  let plan = simplify(query.plan, validation);
+  plan = pushFilters(plan, validation);
+  plan = mergeProjections(plan);
+  plan = pushAggregates(plan, validation);
   plan = pushLimits(plan);
   plan = pruneColumns(plan, slotsOf(query.columns));
   return { ...query, plan };
+}
+
+export function optimizeExpression(expression: Bound, validation: Validation): Bound {
+  return foldConstants(expression, validation.context, (query) => optimize(query, validation));
+}
+
+/** Folds constants, and puts a WITH query that is read only once in the place of its reader. */
+function simplify(plan: Plan, validation: Validation): Plan {
+  if (plan.kind !== 'commonScan') {
+    const inputs = mapInputs(plan, (input) => simplify(input, validation));
+    return mapExpressions(inputs, (each) => optimizeExpression(each, validation));
+  }
+  const { common, columns } = plan;
+  if (common.references === 1 && !common.materialized) {
+    const assignments = columns.map((column, i) => ({
+      column,
+      expression: common.query.columns[i],
+    }));
+    return projected(simplify(common.query.plan, validation), assignments).plan;
+  }
+  if (!common.optimized) common.query = optimize(common.query, validation);
+  common.optimized = true;
+  return plan;
 }

@@ -1,37 +1,37 @@
-import { FLOAT8, INT8 } from '../../catalog/types/index.js';
+import { FLOAT8, INT2, INT4, INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
-import type { CallContext, TimeGrid } from '../functions/scalar-function.js';
-import { type Bound, type BoundColumn, isVolatile, slotsOf } from '../plan/bound.js';
-import { type AggregateCall, mapInputs, type Plan, type PlanOf } from '../plan/plan.js';
+import type { TimeGrid } from '../functions/scalar-function.js';
+import { type Bound, isVolatile, slotsOf } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
+import { type AggregateCall, type Plan, type PlanOf } from '../plan/plan.js';
+import { mapInputs } from '../plan/traversal.js';
+import type { Validation } from '../validate/validation.js';
 import { findTimeGrid, refineGrid } from './time-grid.js';
 import { asWholeSeries, storedColumn } from './whole-series.js';
 
-export interface Optimization {
-  readonly context: CallContext;
-  newColumn(type: SqlType): BoundColumn;
-}
+const SUMMABLE: readonly SqlType[] = [INT2, INT4, INT8, FLOAT8];
 
 /**
  * Lets the store reduce rows to one for each series group and bucket. The aggregate step stays, and
  * its keys need no change: given a bucket's start for the time, they come out as for any row in it.
  */
-export function pushAggregates(plan: Plan, optimization: Optimization): Plan {
-  const pushed = plan.kind === 'aggregate' ? preAggregate(plan, optimization) : undefined;
-  return pushed ?? mapInputs(plan, (input) => pushAggregates(input, optimization));
+export function pushAggregates(plan: Plan, validation: Validation): Plan {
+  const pushed = plan.kind === 'aggregate' ? preAggregate(plan, validation) : undefined;
+  return pushed ?? mapInputs(plan, (input) => pushAggregates(input, validation));
 }
 
-function preAggregate(plan: PlanOf<'aggregate'>, optimization: Optimization): Plan | undefined {
+function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan | undefined {
   const source = asWholeSeries(plan.input);
-  const time = source?.scan.columns.find(({ definition }) => definition.role === 'time');
-  if (source === undefined || time === undefined) return undefined;
+  if (source === undefined) return undefined;
   const { scan, condition } = source;
+  const time =
+    scan.columns.find(({ definition }) => definition.role === 'time')?.column ??
+    validation.newColumn(TIMESTAMPTZ);
 
   let buckets: TimeGrid | null = null;
   const isSteady = (node: Bound): boolean => {
-    const grid = findTimeGrid(node, optimization.context);
-    if (grid?.column.slot === time.column.slot)
-      return (buckets = refineGrid(buckets, grid)) !== null;
+    const grid = findTimeGrid(node, validation.context);
+    if (grid?.column.slot === time.slot) return (buckets = refineGrid(buckets, grid)) !== null;
     const stored = storedColumn(node, scan);
     return stored === undefined ? node.args.every(isSteady) : stored.definition.role === 'tag';
   };
@@ -42,15 +42,20 @@ function preAggregate(plan: PlanOf<'aggregate'>, optimization: Optimization): Pl
   const calls: AggregateCall[] = [];
   for (const call of plan.calls) {
     const { fromPartials } = call.callee;
-    if (fromPartials === undefined || call.distinct || call.filter !== null) return undefined;
+    if (
+      fromPartials === undefined ||
+      call.distinct ||
+      call.filter !== null ||
+      call.order.length > 0
+    )
+      return undefined;
     const field = call.args.length === 0 ? null : storedColumn(call.args[0], scan);
     if (field === undefined || (field !== null && field.definition.role !== 'field'))
       return undefined;
-    if (field !== null && field.column.type !== INT8 && field.column.type !== FLOAT8)
-      return undefined;
+    if (field !== null && !SUMMABLE.includes(field.column.type)) return undefined;
     const args = fromPartials.kinds.map((kind) => {
-      const column = optimization.newColumn(
-        kind === 'count' || field === null ? INT8 : field.column.type,
+      const column = validation.newColumn(
+        kind !== 'count' && field?.column.type === FLOAT8 ? FLOAT8 : INT8,
       );
       partials.push({ column, aggregate: { kind, column: field?.definition ?? null } });
       return column;
@@ -69,7 +74,7 @@ function preAggregate(plan: PlanOf<'aggregate'>, optimization: Optimization): Pl
     pushdown,
     tags,
     buckets,
-    bucketStart: time.column,
+    bucketStart: time,
     partials,
   };
   return { ...plan, input: filtered(input, condition), calls };

@@ -1,7 +1,8 @@
-import { FLOAT8, INT2, INT4, INT8, TEXT } from '../../catalog/types/index.js';
+import { FLOAT8, INT2, INT4, INT8, TEXT, VARCHAR } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
-import { EQUALS_ANY } from '../functions/forms.js';
+import { CAST, EQUALS_ANY } from '../functions/forms.js';
 import { type Bound, isCallTo, isVolatile, logic, slotsOf } from '../plan/bound.js';
+import { filtered } from '../plan/plan-select.js';
 import type {
   ColumnBound,
   Comparison,
@@ -10,7 +11,6 @@ import type {
   Pushdown,
   StoredColumn,
 } from '../plan/plan.js';
-import { filtered } from '../plan/plan-select.js';
 
 /** Each comparison, as it reads from right to left. */
 const MIRRORED = new Map<string, Comparison>([
@@ -38,7 +38,8 @@ export function pushIntoScan(scan: PlanOf<'scan'>, conditions: readonly Bound[])
     return scan.columns.filter(({ column }) => slots.has(column.slot));
   };
 
-  const settles = (condition: Bound): boolean => {
+  const settles = (given: Bound): boolean => {
+    const condition = { ...given, args: given.args.map(withoutRelabel) };
     const [stored, ...others] = storedIn(condition);
     if (stored === undefined || others.length > 0 || isVolatile(condition)) return false;
     const { definition, column } = stored;
@@ -49,12 +50,20 @@ export function pushIntoScan(scan: PlanOf<'scan'>, conditions: readonly Bound[])
       const [left, right] = condition.args;
       const isAny = isCallTo(EQUALS_ANY, condition) && left.kind === 'column' && isFixed(right);
       const values = isAny ? right : bound?.comparison === '=' ? bound.value : undefined;
-      if (values !== undefined && (values.type.element ?? values.type) === TEXT) {
+      if (
+        values !== undefined &&
+        holdsSameValues(values.type.element ?? values.type, column.type)
+      ) {
         return pushdown.tagValues.push({ definition, values }) > 0;
       }
-      pushdown.tagTests.push({ ...stored, condition });
+      pushdown.tagTests.push({ ...stored, condition: given });
     } else if (bound !== undefined && definition.role === 'time') {
-      if (bound.value.type.category === 'D') return pushdown.timeBounds.push(bound) > 0;
+      if (
+        bound.value.type === column.type ||
+        bound.value.type.name === 'date' ||
+        column.type.name === 'timestamptz'
+      )
+        return pushdown.timeBounds.push(bound) > 0;
     } else if (bound !== undefined && NUMBER_TYPES.includes(column.type)) {
       if (NUMBER_TYPES.includes(bound.value.type)) pushdown.fieldBounds.push(bound);
     }
@@ -79,4 +88,24 @@ function asBound(
   if (right.kind === 'column' && isFixed(left))
     return { definition, comparison: mirrored, value: left };
   return undefined;
+}
+
+/** `varchar` is compared as the `text` that it is. */
+function withoutRelabel(operand: Bound): Bound {
+  return isCallTo(CAST, operand) && operand.type === TEXT && operand.args[0].type === VARCHAR
+    ? operand.args[0]
+    : operand;
+}
+
+/** Whether every value of one type can be looked up as a value of the other. */
+function holdsSameValues(type: SqlType, columnType: SqlType): boolean {
+  const widens =
+    NUMBER_TYPES.indexOf(type) >= 0 &&
+    NUMBER_TYPES.indexOf(type) < NUMBER_TYPES.indexOf(columnType) &&
+    columnType !== FLOAT8;
+  return (
+    type.element === undefined &&
+    columnType.element === undefined &&
+    (type === columnType || widens || (type === TEXT && columnType === VARCHAR))
+  );
 }

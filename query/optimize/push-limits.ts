@@ -1,12 +1,13 @@
 import type { Bound, BoundColumn } from '../plan/bound.js';
-import { mapInputs, type Plan, type PlanOf } from '../plan/plan.js';
 import { filtered } from '../plan/plan-select.js';
+import type { Plan, PlanOf } from '../plan/plan.js';
+import { mapInputs } from '../plan/traversal.js';
 import { asWholeSeries, dependsOnTagsAlone, storedColumn } from './whole-series.js';
 
 /** Tells sorts and scans when only their first rows can matter. */
 export function pushLimits(step: Plan): Plan {
   const plan = mapInputs(step, pushLimits);
-  if (plan.kind === 'limit' && plan.input.kind === 'sort') {
+  if (plan.kind === 'limit' && plan.input.kind === 'sort' && plan.ties.length === 0) {
     const limit = constantCount(plan.count, Infinity) + constantCount(plan.offset, 0);
     if (limit < Infinity)
       return { ...plan, input: limitSeries({ ...plan.input, limit }, limit, []) };

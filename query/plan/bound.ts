@@ -2,6 +2,7 @@ import type { Span } from '../../catalog/errors.js';
 import { BOOL } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../functions/scalar-function.js';
+import type { PlannedQuery } from './plan.js';
 
 /** Names one column of one step of a plan. No two in a statement are the same. */
 export type Slot = number;
@@ -11,18 +12,39 @@ interface Kinds {
   constant: { value: Value };
   /** A value that each run of the plan supplies. */
   parameter: { index: number };
-  column: { slot: Slot; name: string };
+  /** One that the step's input lacks belongs to an outer query, and is fixed for each run. */
+  column: { slot: Slot; name: string; origin?: Origin };
   call: { callee: ScalarFunction };
   and: unknown;
   or: unknown;
   /** The arguments are each condition and its result, then the result for when none holds. */
   case: unknown;
   coalesce: unknown;
+  /** The arguments are the outer values that it uses, which it knows as `parameters`. */
+  subquery: {
+    mode: 'scalar' | 'exists' | 'array';
+    query: PlannedQuery;
+    parameters: readonly BoundColumn[];
+    volatile: boolean;
+  };
 }
 
-export type BoundOf<K extends keyof Kinds> = Readonly<
-  { kind: K; type: SqlType; args: readonly Bound[]; span?: Span } & Kinds[K]
->;
+/** The stored column that a result column shows. */
+export interface Origin {
+  readonly relationId: number;
+  readonly columnId: number;
+}
+
+interface Node<K> {
+  readonly kind: K;
+  readonly type: SqlType;
+  /** As `varchar(5)` has, where it is known. */
+  readonly modifier?: number;
+  readonly args: readonly Bound[];
+  readonly span?: Span;
+}
+
+export type BoundOf<K extends keyof Kinds> = Node<K> & Readonly<Kinds[K]>;
 
 /** An expression whose names are resolved and whose every cast is explicit. */
 export type Bound = { [K in keyof Kinds]: BoundOf<K> }[keyof Kinds];
@@ -73,7 +95,9 @@ export function slotsOf(expressions: readonly Bound[], slots = new Set<Slot>()):
 }
 
 export function isVolatile(expression: Bound): boolean {
-  return someNode(expression, (node) => node.kind === 'call' && node.callee.volatile);
+  return someNode(expression, (node) =>
+    node.kind === 'call' ? node.callee.volatile : node.kind === 'subquery' && node.volatile,
+  );
 }
 
 /** Rebuilds an expression from the top down. Where `replace` gives a node, it goes no deeper. */
@@ -81,6 +105,13 @@ export function rewrite(expression: Bound, replace: (node: Bound) => Bound | und
   const replaced = replace(expression);
   if (replaced !== undefined || expression.args.length === 0) return replaced ?? expression;
   return { ...expression, args: expression.args.map((arg) => rewrite(arg, replace)) };
+}
+
+/** Puts in place of each column what `values` has for its slot. */
+export function substitute(expression: Bound, values: ReadonlyMap<Slot, Bound>): Bound {
+  return rewrite(expression, (node) =>
+    node.kind === 'column' ? values.get(node.slot) : undefined,
+  );
 }
 
 /** Whether two expressions are the same computation, as GROUP BY and ORDER BY need to know. */
@@ -96,6 +127,8 @@ export function sameExpression(a: Bound, b: Bound): boolean {
       return b.kind === a.kind && a.slot === b.slot;
     case 'call':
       return b.kind === a.kind && a.callee.name === b.callee.name;
+    case 'subquery':
+      return b.kind === a.kind && a.query === b.query;
     default:
       return b.kind === a.kind;
   }

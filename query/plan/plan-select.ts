@@ -1,21 +1,30 @@
 import type { Bound, BoundColumn } from './bound.js';
-import type { AggregateCall, Assignment, Ordering, Plan, PlannedQuery } from './plan.js';
+import type {
+  Assignment,
+  Grouping,
+  Ordering,
+  Plan,
+  PlannedQuery,
+  TableCall,
+  Window,
+} from './plan.js';
 
 /** A SELECT that has been validated, clause by clause. */
 export interface ValidSelect {
   readonly source: Plan;
   readonly where: Bound | null;
-  readonly grouping: {
-    readonly keys: readonly Assignment[];
-    readonly calls: readonly AggregateCall[];
-    readonly having: Bound | null;
-  } | null;
+  readonly grouping: Grouping | null;
+  readonly having: Bound | null;
+  readonly windows: readonly Window[];
+  /** The set-returning calls of the select list, those inside others first. */
+  readonly expansions: readonly (readonly TableCall[])[];
   /** The answer's columns, then any that only ORDER BY or DISTINCT ON needs. */
   readonly targets: readonly Assignment[];
   readonly visibleCount: number;
   readonly order: readonly Ordering[];
   readonly distinct: readonly BoundColumn[] | null;
   readonly limit: Bound | null;
+  readonly withTies: boolean;
   readonly offset: Bound | null;
 }
 
@@ -23,18 +32,29 @@ export interface ValidSelect {
 export function planSelect(select: ValidSelect): PlannedQuery {
   const { grouping, targets, order, distinct, limit, offset } = select;
   let plan = filtered(select.source, select.where);
-  if (grouping !== null) {
-    const { keys, calls, having } = grouping;
-    plan = filtered({ kind: 'aggregate', input: plan, keys, calls }, having);
-  }
+  if (grouping !== null)
+    plan = filtered({ kind: 'aggregate', input: plan, ...grouping }, select.having);
+  for (const window of select.windows) plan = { kind: 'window', input: plan, ...window };
+  for (const calls of select.expansions)
+    plan = { kind: 'expand', input: plan, calls, ordinality: null };
   plan = { kind: 'project', input: plan, assignments: targets };
   if (order.length > 0) plan = { kind: 'sort', input: plan, order, limit: Infinity };
   if (distinct !== null) plan = { kind: 'distinct', input: plan, keys: distinct };
-  if (limit !== null || offset !== null)
-    plan = { kind: 'limit', input: plan, count: limit, offset };
+  if (limit !== null || offset !== null) {
+    plan = { kind: 'limit', input: plan, count: limit, offset, ties: select.withTies ? order : [] };
+  }
   return { plan, columns: targets.slice(0, select.visibleCount).map(({ column }) => column) };
 }
 
 export function filtered(input: Plan, condition: Bound | null): Plan {
-  return condition === null ? input : { kind: 'filter', input, condition };
+  if (condition === null || (condition.kind === 'constant' && condition.value === true))
+    return input;
+  return { kind: 'filter', input, condition };
+}
+
+export function projected(input: Plan, assignments: readonly Assignment[]): PlannedQuery {
+  return {
+    plan: { kind: 'project', input, assignments },
+    columns: assignments.map(({ column }) => column),
+  };
 }

@@ -1,7 +1,12 @@
+import type { SystemRelation } from '../../catalog/system/system-catalog.js';
 import type { ColumnDefinition, TableDefinition } from '../../catalog/table.js';
 import type { Bucketing, PartialAggregate } from '../../storage/store.js';
 import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
-import type { Bound, BoundColumn } from './bound.js';
+import type { TableFunction } from '../functions/table-function.js';
+import type { WindowFunction } from '../functions/windows/window-function.js';
+import type { Frame } from '../tree/expression.js';
+import type { JoinType } from '../tree/query.js';
+import type { Bound, BoundColumn, Slot } from './bound.js';
 
 /** A column that a step computes. */
 export interface Assignment {
@@ -14,18 +19,77 @@ export interface StoredColumn {
   readonly definition: ColumnDefinition;
 }
 
+interface Direction {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export interface Ordering extends Direction {
+  readonly column: BoundColumn;
+}
+
+export interface OrderingBy extends Direction {
+  readonly expression: Bound;
+}
+
 export interface AggregateCall {
   readonly column: BoundColumn;
   readonly callee: AggregateFunction;
   readonly args: readonly Bound[];
   readonly distinct: boolean;
   readonly filter: Bound | null;
+  readonly order: readonly OrderingBy[];
 }
 
-export interface Ordering {
+export type BoundEdge =
+  | { readonly kind: 'unbounded' | 'current' }
+  /** In a RANGE, the rows' `key` is compared with `offset`, which is this row's key, shifted. */
+  | {
+      readonly kind: 'preceding' | 'following';
+      readonly offset: Bound;
+      readonly key: Bound | null;
+    };
+
+export interface WindowCall {
   readonly column: BoundColumn;
-  readonly descending: boolean;
-  readonly nullsFirst: boolean;
+  readonly callee: AggregateFunction | WindowFunction;
+  readonly args: readonly Bound[];
+  readonly filter: Bound | null;
+  readonly frame: Pick<Frame, 'unit' | 'exclude'> & {
+    readonly start: BoundEdge;
+    readonly end: BoundEdge;
+  };
+}
+
+export interface Window {
+  readonly partition: readonly Bound[];
+  readonly order: readonly OrderingBy[];
+  readonly calls: readonly WindowCall[];
+}
+
+export interface TableCall {
+  readonly columns: readonly BoundColumn[];
+  readonly callee: TableFunction;
+  readonly args: readonly Bound[];
+}
+
+export interface Grouping {
+  readonly keys: readonly Assignment[];
+  readonly calls: readonly AggregateCall[];
+  /** Each lists positions in `keys`; `null` is the one set of them all. */
+  readonly sets: readonly (readonly number[])[] | null;
+  /** Calls of GROUPING, each with the keys that it asks about. */
+  readonly groupings: readonly { readonly column: BoundColumn; readonly keys: readonly number[] }[];
+}
+
+/** A query of a WITH clause. The optimizer replaces its plan once, for all who read it. */
+export interface CommonPlan {
+  query: PlannedQuery;
+  optimized: boolean;
+  references: number;
+  readonly materialized: boolean;
+  /** The outer values that it may use. */
+  readonly parameters: readonly BoundColumn[];
 }
 
 export type Comparison = '=' | '<' | '<=' | '>' | '>=';
@@ -51,11 +115,12 @@ export interface Pushdown {
 
 /** The parts of each kind of step, besides its `kind`. */
 interface Kinds {
-  /** One row with no columns: the input of a SELECT without FROM. */
-  unit: unknown;
+  values: { columns: readonly BoundColumn[]; rows: readonly (readonly Bound[])[] };
   scan: {
     table: TableDefinition;
     columns: readonly StoredColumn[];
+    /** The columns that say where each row is, for a statement that changes rows; else none. */
+    locator: readonly BoundColumn[];
     pushdown: Pushdown;
     direction: 'forward' | 'backward';
     limitPerSeries: number;
@@ -69,17 +134,55 @@ interface Kinds {
     bucketStart: BoundColumn;
     partials: readonly { readonly column: BoundColumn; readonly aggregate: PartialAggregate }[];
   };
+  systemScan: {
+    relation: SystemRelation;
+    columns: readonly { readonly column: BoundColumn; readonly position: number }[];
+  };
+  commonScan: { common: CommonPlan; columns: readonly BoundColumn[] };
+  /** The rows of the last round of the recursive step with the same `key`. */
+  workTable: { key: Slot; columns: readonly BoundColumn[] };
   filter: { input: Plan; condition: Bound };
   project: { input: Plan; assignments: readonly Assignment[] };
-  aggregate: { input: Plan; keys: readonly Assignment[]; calls: readonly AggregateCall[] };
+  aggregate: Grouping & { input: Plan };
+  window: Window & { input: Plan };
+  /** Repeats each row for every row of some set-returning calls, which run side by side. */
+  expand: { input: Plan; calls: readonly TableCall[]; ordinality: BoundColumn | null };
   /** Only the first `limit` rows are wanted. */
   sort: { input: Plan; order: readonly Ordering[]; limit: number };
   /** Keeps the first row for each value of the keys. */
   distinct: { input: Plan; keys: readonly BoundColumn[] };
-  limit: { input: Plan; count: Bound | null; offset: Bound | null };
+  /** Rows that equal the last in `ties` are kept too. */
+  limit: { input: Plan; count: Bound | null; offset: Bound | null; ties: readonly Ordering[] };
+  /** With `lateral` values, `right` runs again for each row of `left`, and may use them. */
+  join: {
+    type: JoinType;
+    left: Plan;
+    right: Plan;
+    condition: Bound;
+    lateral: readonly Assignment[];
+  };
+  append: { inputs: readonly PlannedQuery[]; columns: readonly BoundColumn[] };
+  /** INTERSECT or EXCEPT of two inputs. */
+  compare: {
+    inputs: readonly PlannedQuery[];
+    columns: readonly BoundColumn[];
+    keep: 'common' | 'left';
+    all: boolean;
+  };
+  /** The first input, then the second again and again until it gives no more. */
+  recursive: {
+    inputs: readonly PlannedQuery[];
+    columns: readonly BoundColumn[];
+    key: Slot;
+    all: boolean;
+  };
 }
 
-export type PlanOf<K extends keyof Kinds> = Readonly<{ kind: K } & Kinds[K]>;
+interface Step<K> {
+  readonly kind: K;
+}
+
+export type PlanOf<K extends keyof Kinds> = Step<K> & Readonly<Kinds[K]>;
 
 /** A logical plan: a tree of steps, each of which turns rows into rows. */
 export type Plan = { [K in keyof Kinds]: PlanOf<K> }[keyof Kinds];
@@ -97,70 +200,5 @@ export const NO_PUSHDOWN: Pushdown = {
   fieldBounds: [],
 };
 
-/** The columns that a step gives, in order. */
-export function outputOf(plan: Plan): BoundColumn[] {
-  switch (plan.kind) {
-    case 'unit':
-      return [];
-    case 'scan':
-      return plan.columns.map(({ column }) => column);
-    case 'partialScan':
-      return [...plan.tags, { column: plan.bucketStart }, ...plan.partials].map(
-        (each) => each.column,
-      );
-    case 'project':
-      return plan.assignments.map(({ column }) => column);
-    case 'aggregate':
-      return [...plan.keys, ...plan.calls].map(({ column }) => column);
-    case 'filter':
-    case 'sort':
-    case 'distinct':
-    case 'limit':
-      return outputOf(plan.input);
-  }
-}
-
-export function mapInputs(plan: Plan, change: (input: Plan) => Plan): Plan {
-  return 'input' in plan ? { ...plan, input: change(plan.input) } : plan;
-}
-
-/** Changes the expressions of one step, and not those of its inputs. */
-export function mapExpressions(plan: Plan, change: (expression: Bound) => Bound): Plan {
-  const optional = (expression: Bound | null): Bound | null => expression && change(expression);
-  const assign = (each: Assignment): Assignment => ({
-    ...each,
-    expression: change(each.expression),
-  });
-  switch (plan.kind) {
-    case 'filter':
-      return { ...plan, condition: change(plan.condition) };
-    case 'project':
-      return { ...plan, assignments: plan.assignments.map(assign) };
-    case 'aggregate':
-      return {
-        ...plan,
-        keys: plan.keys.map(assign),
-        calls: plan.calls.map((call) => ({
-          ...call,
-          args: call.args.map(change),
-          filter: optional(call.filter),
-        })),
-      };
-    case 'limit':
-      return { ...plan, count: optional(plan.count), offset: optional(plan.offset) };
-    case 'unit':
-    case 'scan':
-    case 'partialScan':
-    case 'sort':
-    case 'distinct':
-      return plan;
-  }
-}
-
-export function expressionsOf(plan: Plan): Bound[] {
-  if (plan.kind === 'sort') return plan.order.map(({ column }) => column);
-  if (plan.kind === 'distinct') return [...plan.keys];
-  const found: Bound[] = [];
-  mapExpressions(plan, (expression) => (found[found.length] = expression));
-  return found;
-}
+/** One row with no columns: the input of a SELECT without FROM. */
+export const UNIT: Plan = { kind: 'values', columns: [], rows: [[]] };

@@ -1,21 +1,27 @@
 import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
-import { TEXT, UNKNOWN } from '../../catalog/types/index.js';
+import type { Definitions } from '../../catalog/relation.js';
+import { SystemCatalog } from '../../catalog/system/system-catalog.js';
+import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { Batch } from '../../catalog/vector.js';
+import type { Transaction } from '../../storage/store.js';
 import type { ReadyQuery } from '../cache/plan-cache.js';
 import { compileQuery } from '../compile.js';
 import type { Engine, ResultColumn, Rows } from '../engine.js';
-import { type Operator, streamOf } from '../execute/run.js';
-import { batchOfRows } from '../execute/vectors.js';
+import { streamOf } from '../execute/run.js';
+import { FUNCTIONS } from '../functions/registry.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import { parseSql } from '../sql/parse.js';
-import type { Statement, StatementOf } from '../tree/statement.js';
-import { validateSelect } from '../validate/select.js';
+import type { Statement } from '../tree/statement.js';
+import { validateModification } from '../validate/modifications.js';
+import { validateQuery } from '../validate/query.js';
 import { Validation, type ValidationOptions } from '../validate/validation.js';
-import { findSetting, SETTING_DEFINITIONS, unknownSetting } from './setting-definitions.js';
+import { Sequences } from './sequences.js';
 import type { Settings } from './settings.js';
-
-export type TransactionStatus = 'idle' | 'open' | 'failed';
+import { show } from './show.js';
+import { TransactionBlock } from './transaction-block.js';
+import { Writes } from './writes.js';
 
 export interface Notice {
   readonly severity: 'WARNING' | 'NOTICE';
@@ -45,29 +51,61 @@ export interface Outcome {
   tag(rowCount: number): string;
 }
 
-/** One client's state between SQL statements: its settings and its transaction. */
+/** One client's state between statements: its settings and its transaction. It must be closed. */
 export class Session {
-  status: TransactionStatus = 'idle';
+  readonly database: string;
   readonly settings: Settings;
-  private transactionStartUs: number | null = null;
+  readonly block: TransactionBlock;
+  private readonly catalog: SystemCatalog;
+  private readonly sequences: Sequences;
 
   constructor(
     readonly engine: Engine,
     private readonly options: SessionOptions,
   ) {
-    this.settings = options.settings;
+    const { database, user, settings } = options;
+    this.database = database;
+    this.settings = settings;
+    const block = (this.block = new TransactionBlock(engine.store, settings, (code, message) =>
+      this.notify('WARNING', code, message),
+    ));
+    this.sequences = new Sequences(database, (action) => this.writable(action));
+    this.catalog = new SystemCatalog({
+      get definitions(): Definitions {
+        return block.transaction.definitions;
+      },
+      database,
+      user,
+      functions: FUNCTIONS,
+      casts: engine.casts,
+      settings: () => settings.summaries(),
+    });
+    engine.sessions.add(this);
+  }
+
+  close(): void {
+    this.block.rollback();
+    this.engine.sessions.delete(this);
   }
 
   context(): CallContext {
     const { database, user, backendPid, settings } = this.options;
     return {
+      catalog: this.catalog,
       database,
       user,
       backendPid,
       serverVersion: this.engine.serverVersion,
+      serverStartUs: this.engine.startUs,
       timeZone: settings.timeZone,
-      nowUs: (this.transactionStartUs ??= Date.now() * 1000),
+      nowUs: this.block.startUs,
+      statementStartUs: this.block.status === 'idle' ? this.block.startUs : Date.now() * 1000,
+      sequences: this.sequences.functions,
       setting: (name) => settings.get(name),
+      changeSetting: (name, value, local) => {
+        this.block.changeSetting({ name, value, local });
+        return settings.get(name) ?? '';
+      },
     };
   }
 
@@ -75,13 +113,10 @@ export class Session {
   prepare(statement: Statement, declared: readonly (SqlType | undefined)[]): Prepared {
     this.checkUsable(statement);
     const [types, starLimits] = [[...declared], new Map<number, number>()];
-    const columns =
-      statement.kind === 'query'
-        ? validateSelect(new Validation(this.validation(types, null, starLimits)), statement.query)
-            .columns
-        : statement.kind === 'show'
-          ? this.show(statement).columns
-          : null;
+    const columns = this.describe(
+      statement,
+      new Validation(this.validation(types, null, starLimits)),
+    );
     const parameterTypes = Array.from(types, (type, i) => {
       if (type !== undefined && type !== UNKNOWN) return type;
       throw new SydraError(
@@ -93,92 +128,139 @@ export class Session {
   }
 
   /** Starts each statement of a text in turn. The caller finishes one before it asks for the next. */
-  *executeText(sql: string, signal: AbortSignal): Generator<Outcome> {
-    const { plans } = this.engine;
-    const shape = this.status === 'failed' ? null : plans.shapeOf(sql, this.context());
+  async *executeText(sql: string, signal: AbortSignal): AsyncGenerator<Outcome> {
+    const { plans, store, usage } = this.engine;
+    const { block } = this;
+    const cacheable =
+      block.status !== 'failed' && block.transaction.definitions === store.definitions;
+    const shape = cacheable ? plans.shapeOf(sql, this.context()) : null;
     const known = shape && plans.find(shape, this.context());
     if (known) {
+      usage.countTranslated(known.nodeTypes);
       yield this.select(known, signal);
       return;
     }
 
     const statements = parseSql(sql);
-    for (const translate of statements) {
-      const statement = translate();
-      const cacheable = shape !== null && statements.length === 1 && statement.kind === 'query';
-      const ready = cacheable ? plans.add(shape, statement.query, this.context()) : undefined;
-      yield ready === undefined
-        ? this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal)
-        : this.select(ready, signal);
+    for (const [i, translate] of statements.entries()) {
+      const { statement, nodeTypes } = translate();
+      usage.countTranslated(nodeTypes);
+      const alone = shape !== null && statements.length === 1 && statement.kind === 'query';
+      const ready = alone
+        ? plans.add(shape, statement.query, nodeTypes, this.context())
+        : undefined;
+      const outcome = ready
+        ? this.select(ready, signal)
+        : await this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal);
+      // The last write's tag must not be seen before it is known to have been committed.
+      if (i === statements.length - 1 && outcome.rows === null) await block.finishRequest();
+      yield outcome;
     }
   }
 
   /** A statement is planned for each execution, with its parameters as constants. */
-  execute(
+  async execute(
     { statement, parameterTypes, starLimits }: Omit<Prepared, 'columns'>,
     parameters: readonly Value[],
     signal: AbortSignal,
-  ): Outcome {
+  ): Promise<Outcome> {
     this.checkUsable(statement);
+    const options = (): ValidationOptions =>
+      this.validation([...parameterTypes], parameters, starLimits);
+    const writes = (action: string): Writes => {
+      const notice = (message: string, code: SqlStateCode = SqlState.successfulCompletion): void =>
+        this.notify('NOTICE', code, message);
+      return new Writes(
+        this.engine,
+        this.database,
+        this.writable(action),
+        () => new Validation(options()),
+        notice,
+        signal,
+      );
+    };
     switch (statement.kind) {
-      case 'query': {
-        const options = this.validation([...parameterTypes], parameters, starLimits);
-        return this.select({ ...compileQuery(statement.query, options), parameters }, signal);
+      case 'query':
+        return this.select({ ...compileQuery(statement.query, options()), parameters }, signal);
+      case 'modification': {
+        const verb = statement.modification.kind.toUpperCase();
+        const { rowCount, returned, columns } = await writes(verb).changeRows(
+          statement.modification,
+        );
+        return done(`${verb === 'INSERT' ? 'INSERT 0' : verb} ${rowCount}`, columns, returned);
+      }
+      case 'definition': {
+        const { kind } = statement.definition;
+        const verb = kind.replace(/[A-Z]/g, ' $&').toUpperCase();
+        if (kind.endsWith('Database') && this.block.status !== 'idle') {
+          throw new SydraError(
+            SqlState.activeSqlTransaction,
+            `${verb} cannot run inside a transaction block`,
+          );
+        }
+        return done(await writes(verb).changeDefinitions(statement.definition));
       }
       case 'show': {
-        const { columns, operator } = this.show(statement);
-        const batches = this.engine.run(operator, this.context(), new Pacer(signal));
-        return { rows: { columns, batches }, tag: () => 'SHOW' };
+        const { columns, batches } = show(this.settings, statement.name);
+        return done('SHOW', columns, batches);
       }
       case 'set':
-        if (statement.name === null) this.settings.resetAll();
-        else this.settings.set(statement.name, statement.value, statement.local);
+        if (statement.changes === 'resetAll') this.settings.resetAll();
+        else for (const change of statement.changes) this.block.changeSetting(change);
         return done(statement.tag);
-      case 'begin':
-        if (this.status === 'open')
-          this.warn(SqlState.activeSqlTransaction, 'there is already a transaction in progress');
-        this.status = 'open';
-        return done(statement.tag);
-      case 'commit':
-      case 'rollback': {
-        if (this.status === 'idle')
-          this.warn(SqlState.noActiveSqlTransaction, 'there is no transaction in progress');
-        const commit = statement.kind === 'commit' && this.status !== 'failed';
-        this.endTransaction(commit);
-        return done(commit ? 'COMMIT' : 'ROLLBACK');
-      }
+      case 'transaction':
+        return done(await this.block.control(statement.control));
     }
   }
 
-  /** Ends the transaction that statements outside BEGIN and COMMIT run in. */
-  finishRequest(): void {
-    if (this.status === 'idle') this.endTransaction(true);
-  }
-
-  /** After any error: an implicit transaction ends, and an explicit one awaits its ROLLBACK. */
-  fail(): void {
-    if (this.status === 'idle') this.endTransaction(false);
-    else this.status = 'failed';
-  }
-
   checkUsable(statement: Statement): void {
-    if (this.status !== 'failed' || statement.kind === 'commit' || statement.kind === 'rollback')
-      return;
+    const recovers =
+      statement.kind === 'transaction' &&
+      ['commit', 'rollback', 'rollbackTo'].includes(statement.control.action);
+    if (this.block.status !== 'failed' || recovers) return;
     throw new SydraError(
       SqlState.inFailedSqlTransaction,
       'current transaction is aborted, commands ignored until end of transaction block',
     );
   }
 
-  private select({ columns, operator, parameters }: ReadyQuery, signal: AbortSignal): Outcome {
-    const batches = this.engine.run(operator, this.context(), new Pacer(signal), parameters);
+  private describe(statement: Statement, validation: Validation): readonly ResultColumn[] | null {
+    switch (statement.kind) {
+      case 'query':
+        return validateQuery(validation, statement.query).columns;
+      case 'modification':
+        return (
+          validateModification(validation, statement.modification).returning?.map(
+            ({ column }) => column,
+          ) ?? null
+        );
+      case 'show':
+        return show(this.settings, statement.name).columns;
+      default:
+        return null;
+    }
+  }
+
+  private select(
+    { columns, operator, parameters }: Omit<ReadyQuery, 'nodeTypes'>,
+    signal: AbortSignal,
+  ): Outcome {
+    const batches = this.engine.run(
+      operator,
+      this.block.use(),
+      this.context(),
+      new Pacer(signal),
+      parameters,
+    );
     return { rows: { columns, batches }, tag: (count) => `SELECT ${count}` };
   }
 
-  private endTransaction(commit: boolean): void {
-    this.status = 'idle';
-    this.transactionStartUs = null;
-    this.settings.endTransaction(commit);
+  private writable(action: string): Transaction {
+    if (this.settings.get('transaction_read_only') === 'off') return this.block.use();
+    throw new SydraError(
+      SqlState.readOnlySqlTransaction,
+      `cannot execute ${action} in a read-only transaction`,
+    );
   }
 
   private validation(
@@ -186,10 +268,10 @@ export class Session {
     parameterValues: readonly Value[] | null,
     starLimits: Map<number, number>,
   ): ValidationOptions {
-    const { store } = this.engine;
+    const { definitions } = this.block.transaction;
     return {
       language: 'sql',
-      store,
+      definitions,
       context: this.context(),
       parameterTypes,
       parameterValues,
@@ -197,30 +279,20 @@ export class Session {
     };
   }
 
-  private show({ name }: StatementOf<'show'>): { columns: ResultColumn[]; operator: Operator } {
-    const { settings } = this;
-    const all = name.toLowerCase() === 'all';
-    const value = settings.get(name);
-    if (!all && value === undefined) throw unknownSetting(name);
-    const names = all ? ['name', 'setting', 'description'] : [findSetting(name)?.name ?? name];
-    const rows = all
-      ? SETTING_DEFINITIONS.map((each) => [
-          each.name,
-          settings.get(each.name) ?? null,
-          each.description,
-        ])
-      : [[value ?? null]];
-    return {
-      columns: names.map((each) => ({ name: each, type: TEXT })),
-      operator: () => streamOf([batchOfRows(rows, names.length)]),
-    };
-  }
-
-  private warn(code: SqlStateCode, message: string): void {
-    this.options.notify({ severity: 'WARNING', code, message });
+  private notify(severity: Notice['severity'], code: SqlStateCode, message: string): void {
+    const least = this.settings.get('client_min_messages');
+    if (least !== 'error' && (least !== 'warning' || severity === 'WARNING'))
+      this.options.notify({ severity, code, message });
   }
 }
 
-function done(tag: string): Outcome {
-  return { rows: null, tag: () => tag };
+function done(
+  tag: string,
+  columns: readonly ResultColumn[] | null = null,
+  batches: readonly Batch[] = [],
+): Outcome {
+  return {
+    rows: columns && { columns, batches: streamOf(batches)[Symbol.asyncIterator]() },
+    tag: () => tag,
+  };
 }

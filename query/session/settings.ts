@@ -1,10 +1,16 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import type { SettingSummary } from '../../catalog/system/system-catalog.js';
 import { findTimeZone, type TimeZone, UTC } from '../../catalog/time/time-zone.js';
-import { findSetting, unknownSetting } from './setting-definitions.js';
+import { findSetting, SETTING_DEFINITIONS, unknownSetting } from './setting-definitions.js';
 
 /** Values by lower-case name. A map is replaced rather than changed, so that it can be kept. */
 type Values = ReadonlyMap<string, string>;
+
+export type SettingsMark = readonly [pending: Values, current: Values];
+
+/** The modes of one transaction, each of which starts out as the setting `default_` and its name. */
+const TRANSACTION_MODE = /^transaction_(isolation|read_only|deferrable)$/;
 
 /** A connection's run-time settings, which roll back with its transaction. */
 export class Settings {
@@ -33,7 +39,27 @@ export class Settings {
   }
 
   get(name: string): string | undefined {
-    return this.current.get(name.toLowerCase()) ?? findSetting(name)?.initial;
+    const key = name.toLowerCase();
+    return (
+      this.current.get(key) ??
+      (TRANSACTION_MODE.test(key) ? this.get(`default_${key}`) : findSetting(key)?.initial)
+    );
+  }
+
+  summaries(): SettingSummary[] {
+    return SETTING_DEFINITIONS.map((definition) => ({
+      definition,
+      value: this.get(definition.name) ?? '',
+      resetValue: this.initial.get(definition.name.toLowerCase()) ?? definition.initial,
+    }));
+  }
+
+  mark(): SettingsMark {
+    return [this.pending, this.current];
+  }
+
+  restore(mark: SettingsMark): void {
+    [this.pending, this.current] = mark;
   }
 
   /** `null` resets. A name with a dot is the application's own, and takes any value. */
@@ -61,7 +87,8 @@ export class Settings {
       throw new SydraError(SqlState.invalidParameterValue, message);
     }
     this.current = new Map(this.current).set(key, accepted);
-    if (!local) this.pending = new Map(this.pending).set(key, accepted);
+    if (!local && !TRANSACTION_MODE.test(key))
+      this.pending = new Map(this.pending).set(key, accepted);
   }
 
   resetAll(): void {

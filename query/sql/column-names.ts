@@ -1,5 +1,5 @@
-import type { Node } from 'libpg-query';
-import { type Source, words } from './source.js';
+import type { Node, SubLink } from 'libpg-query';
+import { nodesOf, type Source, words } from './source.js';
 
 /** A name that a cast or a CASE around it gives way to, or one that they replace. */
 type Naming = readonly [name: string, strong: boolean];
@@ -25,12 +25,29 @@ function naming(node: Node | undefined, source: Source): Naming | undefined {
     const inner = naming(node.CaseExpr.defresult, source);
     return inner?.[1] ? inner : ['case', false];
   }
+  if ('A_Indirection' in node) {
+    const field = words(node.A_Indirection.indirection).at(-1);
+    return field === undefined ? naming(node.A_Indirection.arg, source) : [field, true];
+  }
+  if ('SubLink' in node) return subqueryNaming(node.SubLink, source);
+  if ('RowExpr' in node) return ['row', true];
+  if ('GroupingFunc' in node) return ['grouping', true];
   if ('CollateClause' in node) return naming(node.CollateClause.arg, source);
   if ('A_ArrayExpr' in node) return ['array', true];
   if ('CoalesceExpr' in node) return ['coalesce', true];
   if ('MinMaxExpr' in node) return [node.MinMaxExpr.op === 'IS_LEAST' ? 'least' : 'greatest', true];
   if ('SQLValueFunction' in node) return [keywordOf(node.SQLValueFunction.op), true];
   return undefined;
+}
+
+function subqueryNaming({ subLinkType, subselect }: SubLink, source: Source): Naming | undefined {
+  if (subLinkType === 'EXISTS_SUBLINK') return ['exists', true];
+  if (subLinkType === 'ARRAY_SUBLINK') return ['array', true];
+  if (subLinkType !== 'EXPR_SUBLINK') return undefined;
+  let [select] = nodesOf('SelectStmt', subselect && [subselect]);
+  while (select.larg !== undefined) select = select.larg;
+  const [first] = nodesOf('ResTarget', select.targetList);
+  return [select.valuesLists ? 'column1' : (first?.name ?? columnName(first?.val, source)), true];
 }
 
 /** `current_timestamp`, of `SVFOP_CURRENT_TIMESTAMP_N`. */

@@ -1,29 +1,39 @@
 /** Nodes whose type does not say in plain words what the user wrote. */
 const NAMES: Readonly<Record<string, string | undefined>> = {
+  A_ArrayExpr: 'ARRAY',
+  A_Const: 'a literal',
+  A_Expr: 'an operator',
   A_Indirection: 'a subscript or field selection',
-  ColumnRef: 'this use of *',
-  CreateStmt: 'CREATE TABLE',
-  CreateTableAsStmt: 'CREATE TABLE AS',
-  CreateTrigStmt: 'CREATE TRIGGER',
+  BoolExpr: 'AND, OR or NOT',
+  ColumnDef: 'a column definition',
+  ColumnRef: 'a column',
   CreateSeqStmt: 'CREATE SEQUENCE',
+  CreateStmt: 'CREATE TABLE',
+  CreateTrigStmt: 'CREATE TRIGGER',
   CreatedbStmt: 'CREATE DATABASE',
   DropdbStmt: 'DROP DATABASE',
+  FuncCall: 'a function call',
   GroupingFunc: 'GROUPING',
-  GroupingSet: 'ROLLUP, CUBE or GROUPING SETS',
   IndexStmt: 'CREATE INDEX',
-  JoinExpr: 'JOIN',
+  MinMaxExpr: 'GREATEST or LEAST',
   NamedArgExpr: 'a named argument',
+  ParamRef: 'a parameter',
   RangeFunction: 'a function in FROM',
   RangeSubselect: 'a subquery in FROM',
   RangeTableFunc: 'XMLTABLE',
   RangeTableSample: 'TABLESAMPLE',
-  RowExpr: 'a row constructor',
+  RangeVar: 'a table in FROM',
   RuleStmt: 'CREATE RULE',
+  SetToDefault: 'DEFAULT',
   SubLink: 'a subquery',
+  TableLikeClause: 'LIKE in CREATE TABLE',
+  VacuumStmt: 'VACUUM or ANALYZE',
+  VariableSetStmt: 'SET',
+  VariableShowStmt: 'SHOW',
   ViewStmt: 'CREATE VIEW',
 };
 
-/** Names a type of node for a refusal: `AlterTableStmt` is ALTER TABLE. */
+/** Names a type of node for a refusal or a count: `AlterTableStmt` is ALTER TABLE. */
 export function constructName(type: string): string {
   const spelledOut = type.replace(/(Stmt|Expr|Clause)$/, '').replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
   return NAMES[type] ?? spelledOut.toUpperCase();

@@ -5,14 +5,16 @@ import {
   type Expression,
   negatedIf,
   plainCall,
+  type Subscript,
   type TypeName,
 } from '../tree/expression.js';
 import { keywordOf } from './column-names.js';
-import { constructName } from './construct-names.js';
-import { dispatch, itemsOf, type Source, type Translators, words } from './source.js';
+import { translateSortKeys, translateSubquery } from './queries.js';
+import { dispatch, itemsOf, nodesOf, type Source, type Translators, words } from './source.js';
+import { translateWindow } from './windows.js';
 
 export function translateExpression(node: pg.Node | undefined, source: Source): Expression {
-  return dispatch(TRANSLATORS, node, source, constructName);
+  return dispatch(TRANSLATORS, node, source);
 }
 
 export function translateOptional(node: pg.Node | undefined, source: Source): Expression | null {
@@ -29,6 +31,19 @@ const TRANSLATORS: Translators<Expression> = {
   ColumnRef: column,
   FuncCall: call,
   SQLValueFunction: keywordValue,
+  SubLink: subquery,
+  A_Indirection: indirection,
+  SetToDefault: ({ location }, source) => ({ kind: 'default', span: source.span(location) }),
+  RowExpr: ({ args, location }, source) => ({
+    kind: 'row',
+    elements: translateAll(args, source),
+    span: source.span(location),
+  }),
+  GroupingFunc: ({ args, location }, source) => ({
+    kind: 'grouping',
+    args: translateAll(args, source),
+    span: source.span(location),
+  }),
   ParamRef: ({ number = 0, location }, source) => ({
     kind: 'parameter',
     number,
@@ -155,18 +170,67 @@ function operation(node: pg.A_Expr, source: Source): Expression {
 
 function call(node: pg.FuncCall, source: Source): Expression {
   const { location } = node;
-  if (node.over) throw source.refuse('a window function', location);
-  if (node.agg_order) throw source.refuse('ORDER BY in an aggregate', location);
   if (node.func_variadic) throw source.refuse('VARIADIC', location);
+  const args = (node.args ?? []).map((arg) =>
+    translateExpression('NamedArgExpr' in arg ? arg.NamedArgExpr.arg : arg, source),
+  );
   const span = source.span(location);
   return {
     kind: 'call',
     name: builtInName(node.funcname),
-    args: node.agg_star ? [{ kind: 'star', qualifier: [], span }] : translateAll(node.args, source),
+    args: node.agg_star ? [{ kind: 'star', qualifier: [], span }] : args,
+    names: nodesOf('NamedArgExpr', node.args).map(({ name }) => name ?? ''),
+    orderBy: translateSortKeys(node.agg_order, source),
+    withinGroup: node.agg_within_group ?? false,
+    over: node.over ? translateWindow(node.over, source) : null,
     distinct: node.agg_distinct ?? false,
     filter: translateOptional(node.agg_filter, source),
     span,
   };
+}
+
+function subquery(node: pg.SubLink, source: Source): Expression {
+  const { subLinkType: type } = node;
+  const [query, span] = [translateSubquery(node.subselect, source), source.span(node.location)];
+  if (node.testexpr === undefined) {
+    const mode =
+      type === 'EXISTS_SUBLINK' ? 'exists' : type === 'ARRAY_SUBLINK' ? 'array' : 'scalar';
+    return { kind: 'subquery', mode, query, span };
+  }
+  const [left, operator] = [
+    translateExpression(node.testexpr, source),
+    builtInName(node.operName) || '=',
+  ];
+  return {
+    kind: 'compareQuery',
+    quantifier: type === 'ALL_SUBLINK' ? 'all' : 'any',
+    operator,
+    left,
+    query,
+    span,
+  };
+}
+
+function indirection(node: pg.A_Indirection, source: Source): Expression {
+  let operand = translateExpression(node.arg, source);
+  const { span } = operand;
+  let subscripts: Subscript[] = [];
+  for (const step of node.indirection ?? []) {
+    if (!('A_Indices' in step)) {
+      operand = { kind: 'field', operand, name: words([step]).at(0) ?? '*', span };
+      subscripts = [];
+      continue;
+    }
+    // Subscripts in a row are the dimensions of one, and share its list.
+    if (subscripts.length === 0) operand = { kind: 'subscript', operand, subscripts, span };
+    const { is_slice: slice = false, lidx, uidx } = step.A_Indices;
+    subscripts.push({
+      slice,
+      lower: translateOptional(lidx, source),
+      upper: translateOptional(uidx, source),
+    });
+  }
+  return operand;
 }
 
 /** The functions behind the keywords that take no brackets, and the types they are cast to. */
@@ -174,6 +238,7 @@ const KEYWORD_VALUES: Readonly<Record<string, readonly [string, string?] | undef
   current_timestamp: ['now', 'timestamptz'],
   localtimestamp: ['now', 'timestamp'],
   current_date: ['now', 'date'],
+  localtime: ['now', 'time'],
   current_user: ['current_user'],
   current_role: ['current_user'],
   user: ['current_user'],

@@ -92,10 +92,10 @@ function skipQuoted(sql: string, opening: string, position: number): number {
   return sql.length;
 }
 
-export function tooDeep(position: number): SydraError {
+export function tooDeep(position: number, limit: number = LIMITS.expressionDepth): SydraError {
   return new SydraError(
     SqlState.statementTooComplex,
-    `the statement's nesting exceeds the limit of ${LIMITS.expressionDepth} levels`,
+    `the statement's nesting exceeds the limit of ${limit} levels`,
     { span: { start: position, end: position + 1 } },
   );
 }

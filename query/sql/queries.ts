@@ -1,28 +1,70 @@
 import type * as pg from 'libpg-query';
+import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { SortKey } from '../tree/expression.js';
-import type { FromItem, Query, SelectItem } from '../tree/query.js';
+import {
+  EVERY_COLUMN,
+  type Query,
+  type Select,
+  type SelectItem,
+  selectOf,
+  type WithClause,
+} from '../tree/query.js';
 import { columnName } from './column-names.js';
-import { constructName } from './construct-names.js';
 import { translateAll, translateExpression, translateOptional } from './expressions.js';
-import { dispatch, type Source, type Translators, words } from './source.js';
+import { translateFrom } from './from.js';
+import { translateGrouping } from './grouping-sets.js';
+import { dispatch, itemsOf, nodesOf, type Source, words } from './source.js';
+import { translateWindow } from './windows.js';
 
-const UNSUPPORTED_CLAUSES: readonly (readonly [keyof pg.SelectStmt, string])[] = [
-  ['intoClause', 'SELECT INTO'],
-  ['windowClause', 'WINDOW'],
-  ['valuesLists', 'VALUES'],
-  ['lockingClause', 'FOR UPDATE or FOR SHARE'],
-  ['withClause', 'WITH'],
-  ['larg', 'UNION, INTERSECT or EXCEPT'],
-];
+export function translateSubquery(node: pg.Node | undefined, source: Source): Query {
+  if (node !== undefined && !('SelectStmt' in node))
+    throw source.refuse('a statement other than a query in this place');
+  return dispatch({ SelectStmt: translateQuery }, node, source);
+}
 
 export function translateQuery(node: pg.SelectStmt, source: Source): Query {
-  for (const [clause, name] of UNSUPPORTED_CLAUSES) {
-    if (node[clause] !== undefined) throw source.refuse(name);
-  }
-  if (node.limitOption === 'LIMIT_OPTION_WITH_TIES') throw source.refuse('WITH TIES');
-  const from = (node.fromClause ?? []).map((item) => dispatch(FROM, item, source, constructName));
-  if (from.length > 1) throw source.refuse('more than one table in FROM');
+  if (node.lockingClause) throw source.refuse('FOR UPDATE or FOR SHARE');
+  if (node.intoClause)
+    throw new SydraError(SqlState.syntaxError, 'SELECT ... INTO is not allowed here');
+  const body = node.larg || node.valuesLists ? combination(node, source) : select(node, source);
+  return node.withClause
+    ? { kind: 'with', with: translateWith(node.withClause, source), body }
+    : body;
+}
 
+export function translateWith(
+  { ctes, recursive = false }: pg.WithClause,
+  source: Source,
+): WithClause {
+  const tables = nodesOf('CommonTableExpr', ctes).map((node) => {
+    if (node.search_clause || node.cycle_clause)
+      throw source.refuse('SEARCH or CYCLE', node.location);
+    if (!('SelectStmt' in (node.ctequery ?? {})))
+      throw source.refuse('INSERT, UPDATE or DELETE in WITH', node.location);
+    return {
+      name: node.ctename ?? '',
+      columns: words(node.aliascolnames),
+      query: translateSubquery(node.ctequery, source),
+      materialized: node.ctematerialized === 'CTEMaterializeAlways',
+      span: source.span(node.location),
+    };
+  });
+  return { recursive, tables };
+}
+
+function tail(
+  node: pg.SelectStmt,
+  source: Source,
+): Pick<Select, 'orderBy' | 'limit' | 'withTies' | 'offset'> {
+  return {
+    orderBy: translateSortKeys(node.sortClause, source),
+    limit: translateOptional(node.limitCount, source),
+    withTies: node.limitOption === 'LIMIT_OPTION_WITH_TIES',
+    offset: translateOptional(node.limitOffset, source),
+  };
+}
+
+function select(node: pg.SelectStmt, source: Source): Select {
   const { distinctClause: distinct } = node;
   return {
     kind: 'select',
@@ -34,14 +76,49 @@ export function translateQuery(node: pg.SelectStmt, source: Source): Query {
         : Object.keys(distinct[0]).length === 0
           ? 'all'
           : translateAll(distinct, source),
-    from: from.at(0) ?? null,
+    from: translateFrom(node.fromClause, source),
     where: translateOptional(node.whereClause, source),
-    groupBy: translateAll(node.groupClause, source),
+    ...translateGrouping(node, source),
     having: translateOptional(node.havingClause, source),
-    orderBy: translateSortKeys(node.sortClause, source),
-    limit: translateOptional(node.limitCount, source),
-    offset: translateOptional(node.limitOffset, source),
+    windows: nodesOf('WindowDef', node.windowClause).map((each) => ({
+      ...translateWindow(each, source, true),
+      name: each.name ?? '',
+    })),
+    ...tail(node, source),
   };
+}
+
+/** A set operation or VALUES, under a SELECT of its own if it is to be sorted or cut short. */
+function combination(node: pg.SelectStmt, source: Source): Query {
+  const { larg, rarg = {}, op, all = false, valuesLists = [] } = node;
+  const query: Query =
+    larg === undefined
+      ? { kind: 'values', rows: valuesLists.map((row) => translateAll(itemsOf(row), source)) }
+      : {
+          kind: 'setOperation',
+          operator: op === 'SETOP_UNION' ? 'union' : op === 'SETOP_EXCEPT' ? 'except' : 'intersect',
+          all,
+          left: translateQuery(larg, source),
+          right: translateQuery(rarg, source),
+        };
+  if (!node.sortClause && !node.limitCount && !node.limitOffset) return query;
+  const clauses = tail(node, source);
+  const computed = clauses.orderBy.find(
+    ({ expression: { kind } }) => kind !== 'column' && kind !== 'literal',
+  );
+  if (larg !== undefined && computed !== undefined) {
+    throw new SydraError(
+      SqlState.featureNotSupported,
+      'invalid UNION/INTERSECT/EXCEPT ORDER BY clause',
+      { span: computed.expression.span },
+    );
+  }
+  const alias = { name: '*SELECT*', columns: [] };
+  return selectOf({
+    items: EVERY_COLUMN,
+    from: { kind: 'subquery', query, lateral: false, alias },
+    ...clauses,
+  });
 }
 
 export function translateItems(nodes: pg.Node[] | undefined, source: Source): SelectItem[] {
@@ -65,17 +142,3 @@ export function translateSortKeys(nodes: pg.Node[] | undefined, source: Source):
       return { expression: translateExpression(node, source), descending, nullsFirst };
     });
 }
-
-const FROM: Translators<FromItem> = {
-  RangeVar: ({ catalogname, schemaname, relname, alias, location }, source) => {
-    if (alias?.colnames) throw source.refuse('a list of column aliases', location);
-    return {
-      kind: 'table',
-      path: [catalogname, schemaname, relname].flatMap((part) =>
-        part === undefined ? [] : [source.fullName(part, location)],
-      ),
-      alias: alias?.aliasname ?? null,
-      span: source.span(location),
-    };
-  },
-};

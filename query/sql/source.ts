@@ -1,5 +1,6 @@
-import type { Node } from 'libpg-query';
+import type { DefElem, Node } from 'libpg-query';
 import { type Span, type SydraError, unsupported } from '../../catalog/errors.js';
+import { constructName } from './construct-names.js';
 
 /** PostgreSQL's grammar cuts names to 63 bytes, at a character's boundary. */
 const SHORTEST_CUT_BYTES = 60;
@@ -11,6 +12,11 @@ export class Source {
   /** For each byte, its position in the text; `null` where the text is ASCII and they are equal. */
   private readonly positions: Int32Array | null = null;
 
+  /** In bytes, of the statement being translated, and the types of node that it has had. */
+  statementStart = 0;
+  private statementEnd = 0;
+  nodeTypes = new Set<string>();
+
   constructor(private readonly text: string) {
     const sizeBytes = Buffer.byteLength(text);
     if (sizeBytes === text.length) return;
@@ -20,6 +26,20 @@ export class Source {
       byte += Buffer.byteLength(character);
       this.positions[byte] = position += character.length;
     }
+  }
+
+  startStatement(start = 0, sizeBytes = 0): void {
+    this.statementStart = start;
+    this.statementEnd = sizeBytes === 0 ? Buffer.byteLength(this.text) : start + sizeBytes;
+    this.nodeTypes = new Set();
+  }
+
+  /** The rest of the statement after the first keyword AS from `location` on. */
+  textAfterAs(location = 0): string {
+    const rest = this.text.slice(this.span(location).start, this.span(this.statementEnd).start);
+    const words = rest.matchAll(/--.*|\/\*[^]*?\*\/|"[^"]*"|\.?[\w$\x80-\uffff]+/g);
+    for (const word of words) if (/^as$/i.test(word[0])) return rest.slice(word.index + 2).trim();
+    return '';
   }
 
   span(location = 0): Span {
@@ -63,13 +83,13 @@ export function dispatch<Result>(
   translators: Translators<Result>,
   node: Node | undefined,
   source: Source,
-  nameOf: (type: string) => string,
 ): Result {
   if (node === undefined) throw new Error('the parse tree lacks a node');
   const [type] = Object.keys(node) as NodeType[];
   const inner = (node as Record<NodeType, { location?: number }>)[type];
   const translate = translators[type] as ((node: unknown, source: Source) => Result) | undefined;
-  if (translate === undefined) throw source.refuse(nameOf(type), inner.location);
+  if (translate === undefined) throw source.refuse(constructName(type), inner.location);
+  source.nodeTypes.add(type);
   return translate(inner, source);
 }
 
@@ -80,4 +100,25 @@ export function words(nodes: readonly Node[] | undefined): string[] {
 
 export function itemsOf(node: Node | undefined): Node[] {
   return node !== undefined && 'List' in node ? (node.List.items ?? []) : [];
+}
+
+/** The nodes of one type in a list, unwrapped. */
+export function nodesOf<K extends NodeType>(
+  type: K,
+  nodes: readonly Node[] | undefined,
+): NodeOf<K>[] {
+  return (nodes ?? []).flatMap((node) =>
+    type in node ? [(node as unknown as Record<K, NodeOf<K>>)[type]] : [],
+  );
+}
+
+/** The value of an option, such as one in WITH, as text. */
+export function optionText({ arg }: DefElem): string {
+  if (arg === undefined) return '';
+  if ('TypeName' in arg) return words(arg.TypeName.names).join('.');
+  if ('Integer' in arg) return String(arg.Integer.ival ?? 0);
+  if ('Float' in arg) return arg.Float.fval ?? '';
+  if ('Boolean' in arg) return String(arg.Boolean.boolval ?? false);
+  if ('A_Const' in arg) return arg.A_Const.sval?.sval ?? String(arg.A_Const.ival?.ival ?? 0);
+  return words([arg]).join('');
 }

@@ -1,52 +1,83 @@
 import type * as pg from 'libpg-query';
-import type { Statement } from '../tree/statement.js';
-import { constructName } from './construct-names.js';
+import type { SettingChange, Statement, TransactionControl } from '../tree/statement.js';
+import { createTableAs, DEFINITIONS } from './definitions.js';
 import { translateAll } from './expressions.js';
+import { MODIFICATIONS } from './modifications.js';
 import { translateQuery } from './queries.js';
-import { dispatch, type Source, type Translators } from './source.js';
+import { dispatch, nodesOf, optionText, type Source, type Translators } from './source.js';
 
 export function translateStatement(node: pg.Node | undefined, source: Source): Statement {
-  return dispatch(TRANSLATORS, node, source, constructName);
+  const [type] = Object.keys(node ?? {});
+  if (type in MODIFICATIONS)
+    return { kind: 'modification', modification: dispatch(MODIFICATIONS, node, source) };
+  if (type in DEFINITIONS)
+    return { kind: 'definition', definition: dispatch(DEFINITIONS, node, source) };
+  return dispatch(TRANSLATORS, node, source);
 }
 
 const TRANSLATORS: Translators<Statement> = {
-  SelectStmt: (node, source) => ({ kind: 'query', query: translateQuery(node, source) }),
+  SelectStmt: (node, source) => {
+    if (node.intoClause === undefined)
+      return { kind: 'query', query: translateQuery(node, source) };
+    const query = translateQuery({ ...node, intoClause: undefined }, source);
+    return { kind: 'definition', definition: createTableAs(node.intoClause, query, false, source) };
+  },
   VariableSetStmt: set,
   VariableShowStmt: ({ name = '' }) => ({ kind: 'show', name }),
-  TransactionStmt: transaction,
+  TransactionStmt: (node, source) => ({ kind: 'transaction', control: transaction(node, source) }),
 };
 
 function set(node: pg.VariableSetStmt, source: Source): Statement {
-  const { kind, name = null, args, is_local: local = false } = node;
-  if (kind === 'VAR_SET_MULTI') throw source.refuse(`SET ${name}`);
-  if (kind === 'VAR_SET_CURRENT') throw source.refuse('SET FROM CURRENT');
+  const { kind, name = '', args, is_local: local = false } = node;
+  const tag = kind === 'VAR_RESET' || kind === 'VAR_RESET_ALL' ? 'RESET' : 'SET';
+  if (kind === 'VAR_RESET_ALL') return { kind: 'set', changes: 'resetAll', tag };
+  if (kind === 'VAR_SET_CURRENT' || name === 'TRANSACTION SNAPSHOT')
+    throw source.refuse('this form of SET');
+  if (kind === 'VAR_SET_MULTI')
+    return { kind: 'set', changes: modes(args, name === 'TRANSACTION'), tag };
   const values = translateAll(args, source).map((value) => {
     if (value.kind !== 'literal') throw source.refuse('this form of SET');
-    return value.text;
+    return name === 'search_path' && /[^a-z\d_]|^$/.test(value.text)
+      ? `"${value.text}"`
+      : value.text;
   });
-  const tag = kind === 'VAR_RESET' || kind === 'VAR_RESET_ALL' ? 'RESET' : 'SET';
-  return { kind: 'set', name, value: values.length === 0 ? null : values.join(', '), local, tag };
+  return {
+    kind: 'set',
+    changes: [{ name, value: values.length === 0 ? null : values.join(', '), local }],
+    tag,
+  };
 }
 
-function transaction({ kind, options = [], chain }: pg.TransactionStmt, source: Source): Statement {
-  if (chain) throw source.refuse('AND CHAIN');
-  for (const option of options) {
-    if (!('DefElem' in option) || option.DefElem.defname !== 'transaction_isolation') continue;
-    const [level] = translateAll(option.DefElem.arg && [option.DefElem.arg], source);
-    if (level.kind === 'literal' && !level.text.startsWith('read ')) {
-      throw source.refuse(`the isolation level ${level.text.toUpperCase()}`);
-    }
-  }
+/** The modes of one transaction, or the defaults for those to come, as the settings that they are. */
+function modes(options: pg.Node[] | undefined, local: boolean): SettingChange[] {
+  return nodesOf('DefElem', options).map((option) => ({
+    name: `${local ? '' : 'default_'}${option.defname}`,
+    value: { 0: 'off', 1: 'on' }[optionText(option)] ?? optionText(option),
+    local,
+  }));
+}
+
+function transaction(node: pg.TransactionStmt, source: Source): TransactionControl {
+  const { kind, chain = false, savepoint_name: name = '' } = node;
   switch (kind) {
     case 'TRANS_STMT_BEGIN':
-      return { kind: 'begin', tag: 'BEGIN' };
     case 'TRANS_STMT_START':
-      return { kind: 'begin', tag: 'START TRANSACTION' };
+      return {
+        action: 'begin',
+        modes: modes(node.options, true),
+        tag: kind === 'TRANS_STMT_BEGIN' ? 'BEGIN' : 'START TRANSACTION',
+      };
     case 'TRANS_STMT_COMMIT':
-      return { kind: 'commit' };
+      return { action: 'commit', chain };
     case 'TRANS_STMT_ROLLBACK':
-      return { kind: 'rollback' };
+      return { action: 'rollback', chain };
+    case 'TRANS_STMT_SAVEPOINT':
+      return { action: 'savepoint', name };
+    case 'TRANS_STMT_RELEASE':
+      return { action: 'release', name };
+    case 'TRANS_STMT_ROLLBACK_TO':
+      return { action: 'rollbackTo', name };
     default:
-      throw source.refuse(String(kind).replace('TRANS_STMT_', '').replace('_', ' '));
+      throw source.refuse('a prepared transaction');
   }
 }

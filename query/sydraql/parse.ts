@@ -1,7 +1,7 @@
 import { unsupported } from '../../catalog/errors.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { Expression, SortKey } from '../tree/expression.js';
-import type { FromItem, Select, SelectItem } from '../tree/query.js';
+import { type Select, type SelectItem, selectOf, type TableReference } from '../tree/query.js';
 import { ExpressionParser } from './expression-parser.js';
 import { tokenize, TokenStream } from './lexer.js';
 
@@ -9,7 +9,7 @@ import { tokenize, TokenStream } from './lexer.js';
  *     select <expr> [as name], … [from <metric or table>] [where …] [group by …]
  *       [order by … asc|desc] [limit n [offset m]]
  */
-export function parseSydraql(text: string): Select {
+export function parseSydraql(text: string): Select & { readonly from: TableReference | null } {
   if (Buffer.byteLength(text) > LIMITS.statementBytes) {
     throw limitExceeded("the statement's size in bytes", LIMITS.statementBytes);
   }
@@ -34,7 +34,7 @@ export function parseSydraql(text: string): Select {
     const alias = clause('as', () => parser.path('a name').join('.'));
     return { expression: value, name: alias ?? (value.kind === 'column' ? value.name : written) };
   };
-  const table = (): FromItem => {
+  const table = (): TableReference => {
     const { span } = tokens.peek();
     if (tokens.at('(', 1)) refuse('by_id');
     const path = [parser.path('the name of a metric or table').join('.')];
@@ -58,16 +58,5 @@ export function parseSydraql(text: string): Select {
   const offset = clause('offset', expression);
   tokens.accept(';');
   if (tokens.peek().kind !== 'end') throw tokens.unexpected('the end of the statement');
-  return {
-    kind: 'select',
-    items,
-    distinct: null,
-    from,
-    where,
-    groupBy,
-    having: null,
-    orderBy,
-    limit,
-    offset,
-  };
+  return { ...selectOf({ items, where, groupBy, orderBy, limit, offset }), from };
 }

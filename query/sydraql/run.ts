@@ -5,7 +5,7 @@ import { PhysicalPlanner } from '../execute/physical-plan.js';
 import { Profile } from '../execute/profile.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import { optimize } from '../optimize/optimize.js';
-import { validateSelect } from '../validate/select.js';
+import { validateQuery } from '../validate/query.js';
 import { Validation } from '../validate/validation.js';
 import { parseSydraql } from './parse.js';
 import { boundsTime } from './time-range.js';
@@ -50,14 +50,14 @@ export function runSydraql(
   const select = stage('parse', () => parseSydraql(text));
   const validation = new Validation({
     language: 'sydraql',
-    store: engine.store,
+    definitions: engine.store.definitions,
     context,
     parameterTypes: [],
     parameterValues: [],
     starLimits: new Map(),
   });
   const planned = stage('validate', () => {
-    if (select.from === null || boundsTime(select.where)) return validateSelect(validation, select);
+    if (select.from === null || boundsTime(select.where)) return validateQuery(validation, select);
     throw new SydraError(
       SqlState.timeRangeRequired,
       'a select with a from needs a condition on time',
@@ -71,6 +71,6 @@ export function runSydraql(
   const profile = new Profile();
   const planner = new PhysicalPlanner(context, (step, operator) => profile.observe(step, operator));
   const operator = stage('physical', () => planner.query(query));
-  const batches = engine.run(operator, context, new Pacer(signal));
+  const batches = engine.run(operator, engine.store, context, new Pacer(signal));
   return { columns: query.columns, batches, stageMs, profile };
 }

@@ -1,4 +1,5 @@
 import type { Span } from '../../catalog/errors.js';
+import type { Query } from './query.js';
 
 export interface TypeName {
   /** As in `pg_type`: `int8`, not `bigint`. */
@@ -19,6 +20,34 @@ export interface CaseArm {
   readonly then: Expression;
 }
 
+export type FrameEdge =
+  | { readonly kind: 'unbounded' | 'current' }
+  | { readonly kind: 'preceding' | 'following'; readonly offset: Expression };
+
+export interface Frame {
+  readonly unit: 'rows' | 'range' | 'groups';
+  readonly start: FrameEdge;
+  readonly end: FrameEdge;
+  readonly exclude: 'current' | 'group' | 'ties' | null;
+}
+
+export interface WindowSpec {
+  /** A window of the WINDOW clause, which this one is or, with `copiesBase`, adds to. */
+  readonly base: string | null;
+  readonly copiesBase: boolean;
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: readonly SortKey[];
+  readonly frame: Frame | null;
+  readonly span: Span;
+}
+
+/** `[upper]`, or the slice `[lower:upper]`, of which either may be left out. */
+export interface Subscript {
+  readonly slice: boolean;
+  readonly lower: Expression | null;
+  readonly upper: Expression | null;
+}
+
 /** The parts of each kind of expression, besides its `kind` and `span`. */
 interface Kinds {
   literal: { type: 'null' | 'boolean' | 'number' | 'string'; text: string };
@@ -33,6 +62,11 @@ interface Kinds {
     args: readonly Expression[];
     distinct: boolean;
     filter: Expression | null;
+    orderBy: readonly SortKey[];
+    withinGroup: boolean;
+    over: WindowSpec | null;
+    /** The names of the last arguments, for those that are given as `name => value`. */
+    names: readonly string[];
   };
   cast: { operand: Expression; type: TypeName };
   logic: { operator: 'and' | 'or'; args: readonly Expression[] };
@@ -46,6 +80,16 @@ interface Kinds {
   case: { operand: Expression | null; arms: readonly CaseArm[]; otherwise: Expression | null };
   conditional: { name: 'coalesce' | 'nullif' | 'greatest' | 'least'; args: readonly Expression[] };
   array: { elements: readonly Expression[] };
+  row: { elements: readonly Expression[] };
+  subscript: { operand: Expression; subscripts: readonly Subscript[] };
+  /** A field of a record; `*` is all of them. */
+  field: { operand: Expression; name: string };
+  subquery: { mode: 'scalar' | 'exists' | 'array'; query: Query };
+  /** `left operator ANY (query)`, or ALL. */
+  compareQuery: { quantifier: 'any' | 'all'; operator: string; left: Expression; query: Query };
+  grouping: { args: readonly Expression[] };
+  /** The keyword, as a value in INSERT or UPDATE. */
+  default: unknown;
 }
 
 interface Node<K> {
@@ -59,7 +103,18 @@ export type ExpressionOf<K extends keyof Kinds> = Node<K> & Readonly<Kinds[K]>;
 export type Expression = { [K in keyof Kinds]: ExpressionOf<K> }[keyof Kinds];
 
 export function plainCall(name: string, args: readonly Expression[], span: Span): Expression {
-  return { kind: 'call', name, args, distinct: false, filter: null, span };
+  return {
+    kind: 'call',
+    name,
+    args,
+    distinct: false,
+    filter: null,
+    orderBy: [],
+    withinGroup: false,
+    over: null,
+    names: [],
+    span,
+  };
 }
 
 export function castTo(name: string, operand: Expression): Expression {

@@ -1,5 +1,5 @@
 import type { Span } from '../../catalog/errors.js';
-import type { Expression, SortKey } from './expression.js';
+import type { Expression, SortKey, WindowSpec } from './expression.js';
 
 export interface SelectItem {
   readonly expression: Expression;
@@ -7,15 +7,52 @@ export interface SelectItem {
   readonly name: string;
 }
 
-export interface TableReference {
-  readonly kind: 'table';
-  /** The name's dotted parts, which may hold a schema or may all be the table's own name. */
+export interface Alias {
+  readonly name: string;
+  readonly columns: readonly string[];
+}
+
+export interface RelationName {
+  /** The name's dotted parts, which may hold a schema or may all be the relation's own name. */
   readonly path: readonly string[];
-  readonly alias: string | null;
   readonly span: Span;
 }
 
-export type FromItem = TableReference;
+export interface TableReference extends RelationName {
+  readonly kind: 'table';
+  readonly alias: Alias | null;
+}
+
+export type JoinType = 'inner' | 'left' | 'right' | 'full';
+
+export interface Join {
+  readonly kind: 'join';
+  readonly type: JoinType;
+  readonly left: FromItem;
+  readonly right: FromItem;
+  readonly on: Expression | null;
+  readonly using: readonly string[] | 'natural';
+  readonly alias: Alias | null;
+}
+
+export interface FunctionSource {
+  readonly kind: 'functions';
+  /** Several, as ROWS FROM has, run side by side. */
+  readonly calls: readonly SelectItem[];
+  readonly ordinality: boolean;
+  readonly alias: Alias | null;
+}
+
+export type FromItem =
+  | TableReference
+  | Join
+  | FunctionSource
+  | {
+      readonly kind: 'subquery';
+      readonly query: Query;
+      readonly lateral: boolean;
+      readonly alias: Alias;
+    };
 
 export interface Select {
   readonly kind: 'select';
@@ -25,10 +62,65 @@ export interface Select {
   readonly from: FromItem | null;
   readonly where: Expression | null;
   readonly groupBy: readonly Expression[];
+  /** Each set lists positions in `groupBy`. Plain GROUP BY has `null`. */
+  readonly groupingSets: readonly (readonly number[])[] | null;
   readonly having: Expression | null;
+  readonly windows: readonly (WindowSpec & { readonly name: string })[];
   readonly orderBy: readonly SortKey[];
   readonly limit: Expression | null;
+  readonly withTies: boolean;
   readonly offset: Expression | null;
 }
 
-export type Query = Select;
+export interface SetOperation {
+  readonly kind: 'setOperation';
+  readonly operator: 'union' | 'intersect' | 'except';
+  readonly all: boolean;
+  readonly left: Query;
+  readonly right: Query;
+}
+
+export interface Values {
+  readonly kind: 'values';
+  readonly rows: readonly (readonly Expression[])[];
+}
+
+export interface CommonTable extends Alias {
+  readonly query: Query;
+  readonly materialized: boolean;
+  readonly span: Span;
+}
+
+export interface WithClause {
+  readonly recursive: boolean;
+  readonly tables: readonly CommonTable[];
+}
+
+export type Query =
+  | Select
+  | SetOperation
+  | Values
+  | { readonly kind: 'with'; readonly with: WithClause; readonly body: Query };
+
+/** A SELECT with no clause but those given. */
+export function selectOf(clauses: Pick<Select, 'items'> & Partial<Select>): Select {
+  return {
+    kind: 'select',
+    distinct: null,
+    from: null,
+    where: null,
+    groupBy: [],
+    groupingSets: null,
+    having: null,
+    windows: [],
+    orderBy: [],
+    limit: null,
+    withTies: false,
+    offset: null,
+    ...clauses,
+  };
+}
+
+export const EVERY_COLUMN: readonly SelectItem[] = [
+  { expression: { kind: 'star', qualifier: [], span: { start: 0, end: 0 } }, name: '' },
+];

@@ -1,21 +1,31 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
+import { INT4 } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import {
   type Bound,
+  type BoundColumn,
   rewrite,
   sameExpression,
   sameList,
   type Slot,
   someNode,
 } from '../plan/bound.js';
-import type { AggregateCall, Assignment } from '../plan/plan.js';
+import type { AggregateCall, Assignment, Grouping } from '../plan/plan.js';
+import type { Relation } from './scope.js';
 import type { Validation } from './validation.js';
+import { sameOrder } from './windows.js';
 
-/** The aggregate calls of one SELECT. In expressions, each is replaced by a column of its own. */
+/** The groups of one SELECT. In expressions, each aggregate call is replaced by a column. */
 export class Aggregates {
-  readonly calls: AggregateCall[] = [];
+  readonly keys: Assignment[] = [];
+  private readonly calls: AggregateCall[] = [];
+  private readonly groupings: { column: BoundColumn; args: readonly Bound[]; span: Span }[] = [];
 
   constructor(private readonly validation: Validation) {}
+
+  get used(): boolean {
+    return this.calls.length + this.groupings.length > 0;
+  }
 
   add(call: Omit<AggregateCall, 'column'>, type: SqlType): Bound {
     const same = this.calls.find(
@@ -23,6 +33,7 @@ export class Aggregates {
         known.callee === call.callee &&
         known.distinct === call.distinct &&
         sameList(known.args, call.args) &&
+        sameOrder(known.order, call.order) &&
         sameList(known.filter ? [known.filter] : [], call.filter ? [call.filter] : []),
     );
     if (same !== undefined) return same.column;
@@ -31,27 +42,61 @@ export class Aggregates {
     return column;
   }
 
+  addGrouping(args: readonly Bound[], span: Span): Bound {
+    const same = this.groupings.find((known) => sameList(known.args, args));
+    if (same === undefined)
+      this.groupings.push({ column: this.validation.newColumn(INT4), args, span });
+    return (same ?? this.groupings[this.groupings.length - 1]).column;
+  }
+
+  /** Returns the key's position. */
+  addKey(expression: Bound): number {
+    const known = this.positionOf(expression);
+    if (known >= 0) return known;
+    const column = { ...this.validation.newColumn(expression.type), modifier: expression.modifier };
+    return this.keys.push({ column, expression }) - 1;
+  }
+
   usedIn(expression: Bound): boolean {
     return someNode(expression, (node) =>
-      this.calls.some(({ column }) => sameExpression(column, node)),
+      [...this.calls, ...this.groupings].some(({ column }) => sameExpression(column, node)),
     );
   }
-}
 
-/** Rewrites an expression to use the group's keys, and refuses a column that is not one of them. */
-export function overGroups(
-  expression: Bound,
-  keys: readonly Assignment[],
-  inputSlots: ReadonlySet<Slot>,
-): Bound {
-  return rewrite(expression, (node) => {
-    const key = keys.find((each) => sameExpression(each.expression, node));
-    if (key !== undefined) return key.column;
-    if (node.kind !== 'column' || !inputSlots.has(node.slot)) return undefined;
-    throw new SydraError(
-      SqlState.groupingError,
-      `column "${node.name}" must appear in the GROUP BY clause or be used in an aggregate function`,
-      { span: node.span },
-    );
-  });
+  /**
+   * Rewrites an expression to use the keys, and refuses an input column that is not one. A column
+   * of one of `tables` whose primary key is grouped by has one value in a group, and becomes a key.
+   */
+  overGroups(expression: Bound, inputSlots: ReadonlySet<Slot>, tables: readonly Relation[]): Bound {
+    return rewrite(expression, (node) => {
+      const position = this.positionOf(node);
+      if (position >= 0) return this.keys[position].column;
+      if (node.kind !== 'column' || !inputSlots.has(node.slot)) return undefined;
+      const { primaryKey = [] } =
+        tables.find(({ columns }) => columns.some(({ column }) => sameExpression(column, node))) ??
+        {};
+      if (primaryKey.length > 0 && primaryKey.every((each) => this.positionOf(each) >= 0))
+        return this.keys[this.addKey(node)].column;
+      throw new SydraError(
+        SqlState.groupingError,
+        `column "${node.name}" must appear in the GROUP BY clause or be used in an aggregate function`,
+        { span: node.span },
+      );
+    });
+  }
+
+  grouping(sets: Grouping['sets']): Grouping {
+    const groupings = this.groupings.map(({ column, args, span }) => {
+      const keys = args.map((arg) => this.positionOf(arg));
+      if (!keys.includes(-1)) return { column, keys };
+      const message =
+        'arguments to GROUPING must be grouping expressions of the associated query level';
+      throw new SydraError(SqlState.groupingError, message, { span });
+    });
+    return { keys: this.keys, calls: this.calls, sets, groupings };
+  }
+
+  private positionOf(expression: Bound): number {
+    return this.keys.findIndex((each) => sameExpression(each.expression, expression));
+  }
 }

@@ -13,7 +13,7 @@ const CAST_HINT = 'You might need to add explicit type casts.';
 export function resolveOperator(
   name: string,
   types: readonly SqlType[],
-  span: Span,
+  span: Span | undefined,
 ): Resolution<ScalarFunction> {
   const found = at(span, () => resolveOverload(functionsNamed(name), types, true));
   if (typeof found !== 'string') return found as Resolution<ScalarFunction>;
@@ -33,7 +33,7 @@ export function resolveOperator(
 export function resolveFunction(
   name: string,
   types: readonly SqlType[],
-  span: Span,
+  span: Span | undefined,
 ): Resolution<RegisteredFunction> {
   const candidates = functionsNamed(name);
   const found = at(span, () => resolveOverload(candidates, types, false));
@@ -67,7 +67,7 @@ export function bindOperator(
   validation: Validation,
   name: string,
   operands: readonly Bound[],
-  span: Span,
+  span: Span | undefined,
 ): BoundOf<'call'> {
   const found = resolveOperator(
     name,

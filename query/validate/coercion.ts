@@ -18,7 +18,9 @@ export function tryCoerce(
   context: Cast['context'],
 ): Bound | undefined {
   const { span } = expression;
-  if (expression.type === type) return expression;
+  // Records differ in their fields' names, which no cast needs to change.
+  if (expression.type === type || (expression.type.fields && type.oid === expression.type.oid))
+    return expression;
   if (expression.type === UNKNOWN && expression.kind === 'constant') {
     const text = expression.value as string | null;
     const parse = (): Bound =>
@@ -127,5 +129,18 @@ export function castExplicitly(
     );
   }
   const cast = coerce(validation, operand, type, 'explicit', span);
-  return modifier < 0 ? cast : { ...callOf(modifierForm(type, modifier, true), [cast]), span };
+  return modifier < 0
+    ? { ...cast, modifier: undefined }
+    : { ...callOf(modifierForm(type, modifier, true), [cast]), modifier, span };
+}
+
+/** For a value that is sorted or grouped by. */
+export function requireComparable<T extends Bound>(expression: T): T {
+  const { type, span } = expression;
+  if (!(type.element ?? type).incomparable) return expression;
+  throw new SydraError(
+    SqlState.undefinedFunction,
+    `could not identify an equality operator for type ${type.displayName}`,
+    { span },
+  );
 }

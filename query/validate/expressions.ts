@@ -1,48 +1,89 @@
-import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
-import {
-  arrayOf,
-  BOOL,
-  INT4,
-  INT8,
-  NUMERIC,
-  typeByName,
-  UNKNOWN,
-} from '../../catalog/types/index.js';
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { arrayOf, BOOL, INT4, INT8, NUMERIC, UNKNOWN } from '../../catalog/types/index.js';
 import { fitsInt32, fitsInt64, toInt64 } from '../../catalog/types/int64.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { arrayForm, extremeForm, IS, NOT, nullifForm } from '../functions/forms.js';
-import { functionsNamed } from '../functions/registry.js';
-import { type Bound, callOf, constant, logic } from '../plan/bound.js';
-import type { Expression, ExpressionOf } from '../tree/expression.js';
+import { recordNullForm } from '../functions/record-forms.js';
+import { type Bound, callOf, constant, logic, slotsOf } from '../plan/bound.js';
+import type { OrderingBy } from '../plan/plan.js';
+import type { Expression, ExpressionOf, SortKey } from '../tree/expression.js';
 import type { Aggregates } from './aggregates.js';
-import { bindOperator, coerceArguments, resolveFunction } from './calls.js';
+import { bindOperator } from './calls.js';
 import {
   castExplicitly,
   coerce,
+  requireComparable,
   requireType,
   resolveType,
   resolveUnknown,
   unify,
 } from './coercion.js';
-import { bindBetween, bindComparison, bindDistinct, bindIn, bindQuantified } from './predicates.js';
+import type { Expansions } from './expansions.js';
+import { bindCall } from './function-calls.js';
+import {
+  bindBetween,
+  bindComparison,
+  bindDistinct,
+  bindIn,
+  bindQuantified,
+  bindRowComparison,
+  checkSameLength,
+} from './predicates.js';
+import { bindField, bindSubscript, recordFrom } from './records.js';
 import type { Scope } from './scope.js';
+import { bindCompareQuery, bindSubquery } from './subqueries.js';
 import { at, type Validation } from './validation.js';
+import type { Windows } from './windows.js';
+
+/** What takes each kind of call that a clause may have or, as a message, why it may not. */
+export interface Clause {
+  readonly aggregates: Aggregates | string;
+  readonly windows: Windows | string;
+  readonly expansions: Expansions | string;
+  /** The clause's name, if it may have no subquery. */
+  readonly subqueries?: string;
+}
 
 /** Resolves the names and types of the expressions of one clause. */
 export class ExpressionBinder {
-  /** `aggregates` takes the aggregate calls or, as a message, says why there may be none. */
   constructor(
     readonly validation: Validation,
     readonly scope: Scope,
-    private readonly aggregates: Aggregates | string,
+    readonly clause: Clause,
   ) {}
 
-  /** A binder for a clause that may hold no aggregate. */
-  static forClause(validation: Validation, scope: Scope, clause: string): ExpressionBinder {
-    return new ExpressionBinder(
-      validation,
-      scope,
-      `aggregate functions are not allowed in ${clause}`,
+  /** A binder for a clause that may hold only scalar calls. */
+  static forClause(validation: Validation, scope: Scope, name: string): ExpressionBinder {
+    return new ExpressionBinder(validation, scope, {
+      aggregates: `aggregate functions are not allowed in ${name}`,
+      windows: `window functions are not allowed in ${name}`,
+      expansions: `set-returning functions are not allowed in ${name}`,
+    });
+  }
+
+  allowing(changes: Partial<Clause>): ExpressionBinder {
+    return new ExpressionBinder(this.validation, this.scope, { ...this.clause, ...changes });
+  }
+
+  orderings(keys: readonly SortKey[]): OrderingBy[] {
+    return keys.map((key) => ({
+      ...key,
+      expression: requireComparable(resolveUnknown(this.validation, this.bind(key.expression))),
+    }));
+  }
+
+  /** For a count, such as LIMIT's, which may use an outer query's columns but not this one's. */
+  withoutColumns(node: Expression, construct: string): Bound {
+    const bound = ExpressionBinder.forClause(this.validation, this.scope, construct).bind(node);
+    const [used, own] = [
+      slotsOf([bound]),
+      slotsOf(this.scope.relations.flatMap(({ columns }) => columns.map(({ column }) => column))),
+    ];
+    if (![...used].some((slot) => own.has(slot))) return bound;
+    throw new SydraError(
+      SqlState.invalidColumnReference,
+      `argument of ${construct} must not contain variables`,
+      { span: node.span },
     );
   }
 
@@ -68,13 +109,17 @@ export class ExpressionBinder {
       case 'parameter':
         return validation.parameter(node.number, span);
       case 'column':
-        return this.scope.resolve(node.qualifier, node.name, span);
+        return this.column(node);
       case 'star':
-        throw unsupported('* within an expression', span);
-      case 'operator':
+        return this.wholeRow(node.qualifier, null, node);
+      case 'operator': {
+        const rows = this.rowPair(node.args);
+        if (rows && /^[<>=]+$/.test(node.name))
+          return bindRowComparison(validation, node.name, ...rows, span);
         return bindOperator(validation, node.name, this.bindAll(node.args), span);
+      }
       case 'call':
-        return this.call(node);
+        return bindCall(this, node);
       case 'cast':
         return this.cast(node);
       case 'logic': {
@@ -89,7 +134,7 @@ export class ExpressionBinder {
       case 'is':
         return this.test(node);
       case 'distinct':
-        return bindDistinct(validation, this.bindAll([node.left, node.right]), span);
+        return this.distinct(node);
       case 'between': {
         const [operand, ...ends] = this.bindAll([node.operand, node.low, node.high]);
         const orders = node.symmetric ? [ends, ends.toReversed()] : [ends];
@@ -99,17 +144,49 @@ export class ExpressionBinder {
         );
       }
       case 'in':
-        return bindIn(validation, this.bind(node.operand), this.bindAll(node.list), span);
+        if (node.operand.kind !== 'row')
+          return bindIn(validation, this.bind(node.operand), this.bindAll(node.list), span);
+        return logic(
+          'or',
+          node.list.map((item) =>
+            this.bind({ kind: 'operator', name: '=', args: [node.operand, item], span }),
+          ),
+        );
       case 'quantified': {
         const operands = this.bindAll([node.left, node.array]);
         return bindQuantified(validation, node.operator, node.quantifier, operands, span);
       }
       case 'case':
-        return this.cases(node);
+        return this.allowing({
+          expansions: 'set-returning functions are not allowed in CASE',
+        }).cases(node);
       case 'conditional':
         return this.conditional(node);
       case 'array':
         return this.array(node, undefined);
+      case 'row':
+        return recordFrom(
+          this.bindAll(node.elements).map((each, i) => ({
+            name: `f${i + 1}`,
+            column: resolveUnknown(validation, each),
+          })),
+        );
+      case 'subscript':
+        return bindSubscript(this, node);
+      case 'field':
+        return bindField(this, node);
+      case 'subquery':
+        return bindSubquery(this, node);
+      case 'compareQuery':
+        return bindCompareQuery(this, node);
+      case 'grouping':
+        if (typeof this.clause.aggregates === 'string')
+          throw new SydraError(SqlState.groupingError, this.clause.aggregates, { span });
+        return this.clause.aggregates.addGrouping(this.bindAll(node.args), span);
+      case 'default':
+        throw new SydraError(SqlState.syntaxError, 'DEFAULT is not allowed in this context', {
+          span,
+        });
     }
   }
 
@@ -125,45 +202,39 @@ export class ExpressionBinder {
     );
   }
 
-  private call(node: ExpressionOf<'call'>): Bound {
-    const { validation, scope, aggregates } = this;
-    const { name, distinct, span } = node;
-    const candidates = functionsNamed(name);
-    const isAggregate = candidates.some((candidate) => candidate.kind === 'aggregate');
-    const inner = isAggregate
-      ? new ExpressionBinder(validation, scope, 'aggregate function calls cannot be nested')
-      : this;
-    const star = node.args.length === 1 && node.args[0].kind === 'star';
-    const given = star ? [] : inner.bindAll(node.args);
+  /** A name that is no column's may be a relation's, and then stands for its whole row. */
+  private column(node: ExpressionOf<'column'>): Bound {
+    const { qualifier, name, span } = node;
+    const found = this.scope.find(qualifier, name, span);
+    return found === undefined
+      ? this.wholeRow([...qualifier, name], name, node)
+      : this.validation.noteUse(found);
+  }
 
-    // A type's name serves as a function that casts to it.
-    const type = candidates.length === 0 && given.length === 1 ? typeByName(name) : undefined;
-    if (type !== undefined) return coerce(validation, given[0], type, 'explicit', span);
+  private wholeRow(
+    relation: readonly string[],
+    name: string | null,
+    { qualifier, span }: ExpressionOf<'star'> | ExpressionOf<'column'>,
+  ): Bound {
+    const columns = this.scope.expand(relation, span);
+    if (columns === undefined) throw this.scope.missing(qualifier, name, span);
+    for (const { column } of columns) this.validation.noteUse(column);
+    return recordFrom(columns);
+  }
 
-    const found = resolveFunction(
-      name,
-      given.map((arg) => arg.type),
-      span,
+  /** The elements of two rows that are written out. */
+  private rowPair([left, right]: readonly Expression[]): [Bound[], Bound[]] | undefined {
+    if (left.kind !== 'row' || right?.kind !== 'row') return undefined;
+    return [this.bindAll(left.elements), this.bindAll(right.elements)];
+  }
+
+  private distinct({ left, right, span }: ExpressionOf<'distinct'>): Bound {
+    const [lefts, rights] = this.rowPair([left, right]) ?? [[this.bind(left)], [this.bind(right)]];
+    checkSameLength(lefts, rights, span);
+    return logic(
+      'or',
+      lefts.map((each, i) => bindDistinct(this.validation, [each, rights[i]], span)),
     );
-    const args = coerceArguments(validation, given, found);
-    const { callee } = found;
-    const misuse = (message: string): SydraError =>
-      new SydraError(SqlState.wrongObjectType, message, { span });
-    if (callee.kind === 'scalar') {
-      const clause = star ? `${name}(*)` : distinct ? 'DISTINCT' : node.filter && 'FILTER';
-      if (clause) throw misuse(`${clause} specified, but ${name} is not an aggregate function`);
-      return callOf(callee, args, found.result);
-    }
-
-    if (args.length === 0 && !star) {
-      throw misuse(`${name}(*) must be used to call a parameterless aggregate function`);
-    }
-    if (typeof aggregates === 'string')
-      throw new SydraError(SqlState.groupingError, aggregates, { span });
-    const filter =
-      node.filter &&
-      ExpressionBinder.forClause(validation, scope, 'FILTER').condition(node.filter, 'FILTER');
-    return aggregates.add({ callee, args, distinct, filter }, found.result);
   }
 
   private cast({ operand, type, span }: ExpressionOf<'cast'>): Bound {
@@ -178,6 +249,7 @@ export class ExpressionBinder {
   private test({ operand, test, negated }: ExpressionOf<'is'>): Bound {
     const construct = `IS ${negated ? 'NOT ' : ''}${test.toUpperCase()}`;
     const value = test === 'null' ? this.bind(operand) : this.condition(operand, construct);
+    if (value.type.fields !== undefined) return callOf(recordNullForm(negated), [value]);
     const holds = callOf(IS[test === 'unknown' ? 'null' : test], [value]);
     return negated ? callOf(NOT, [holds]) : holds;
   }

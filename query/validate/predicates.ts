@@ -50,7 +50,7 @@ export function bindIn(
   const types = [operand, ...fixed].map((member) => member.type);
   const type = fixed.size > 1 ? commonType(types) : undefined;
   const tests: Bound[] = [];
-  if (type?.element === undefined && type && types.every((each) => castsImplicitly(each, type))) {
+  if (type && !type.element && !type.fields && types.every((each) => castsImplicitly(each, type))) {
     const items = [...fixed].map((item) => coerce(validation, item, type));
     const array = callOf(arrayForm(arrayOf(type), false), items);
     tests.push(bindQuantified(validation, '=', 'any', [operand, array], span));
@@ -80,4 +80,34 @@ export function bindQuantified(
     coerce(validation, left, parameters[0]),
     coerce(validation, array, arrayOf(parameters[1])),
   ]);
+}
+
+/** Rows are equal if all of their pairs are, and are ordered by the first pair that is not. */
+export function bindRowComparison(
+  validation: Validation,
+  name: string,
+  left: readonly Bound[],
+  right: readonly Bound[],
+  span: Span,
+): Bound {
+  checkSameLength(left, right, span);
+  const compare = (operator: string, i: number): Bound =>
+    bindComparison(validation, operator, left[i], validation.repeat(right[i]), span);
+  if (name === '=' || name === '<>')
+    return logic(
+      name === '=' ? 'and' : 'or',
+      left.map((_, i) => compare(name, i)),
+    );
+  const from = (i: number): Bound =>
+    i === left.length - 1
+      ? compare(name, i)
+      : logic('or', [compare(name[0], i), logic('and', [compare('=', i), from(i + 1)])]);
+  return from(0);
+}
+
+export function checkSameLength(left: readonly Bound[], right: readonly Bound[], span: Span): void {
+  if (left.length === right.length && left.length > 0) return;
+  throw new SydraError(SqlState.syntaxError, 'unequal number of entries in row expressions', {
+    span,
+  });
 }

@@ -1,11 +1,16 @@
 import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import { closestName } from '../../catalog/suggest.js';
 import type { ColumnRole } from '../../catalog/table.js';
-import type { BoundColumn } from '../plan/bound.js';
+import { type Bound, type BoundColumn, sameExpression } from '../plan/bound.js';
+import type { Assignment } from '../plan/plan.js';
+import type { Alias } from '../tree/query.js';
+import type { CommonTables } from './common-tables.js';
+import type { Validation } from './validation.js';
 
 export interface ScopeColumn {
   readonly name: string;
-  readonly column: BoundColumn;
+  /** A column of the plan, except for one that USING has merged. */
+  readonly column: Bound;
   /** Whether `*` takes it in. */
   readonly inStar: boolean;
   readonly role?: ColumnRole;
@@ -18,65 +23,157 @@ export interface Relation {
   readonly columns: readonly ScopeColumn[];
   /** Whether its columns can be named only with a qualifier. */
   readonly qualifiedOnly?: boolean;
+  /** Whether its name stands for its one column, as a function's does, and not for a record. */
+  readonly isScalar?: boolean;
+  /** Grouping by these fixes all of its columns. */
+  readonly primaryKey?: readonly Bound[];
+}
+
+/** What a query sees of the queries around it. */
+export interface Surroundings {
+  readonly correlation: Correlation | null;
+  readonly commonTables: CommonTables;
+}
+
+export const TOP_LEVEL: Surroundings = { correlation: null, commonTables: new Map() };
+
+/** The border of a subquery. Each outer value that it uses becomes one of its parameters. */
+export class Correlation {
+  readonly captured: Assignment[] = [];
+
+  constructor(
+    private readonly validation: Validation,
+    readonly scope: Scope,
+  ) {}
+
+  get inside(): Surroundings {
+    return { correlation: this, commonTables: this.scope.surroundings.commonTables };
+  }
+
+  capture(expression: Bound): BoundColumn {
+    const known = this.captured.find((each) => sameExpression(each.expression, expression));
+    if (known !== undefined) return known.column;
+    const column = { ...this.validation.newColumn(expression.type), modifier: expression.modifier };
+    this.captured.push({ column, expression });
+    return column;
+  }
+
+  /** Makes a parameter of the border `home`, further out, one of this and of each in between. */
+  thread(parameter: BoundColumn, home: Correlation | null): BoundColumn {
+    if (this === home) return parameter;
+    return this.capture(this.scope.surroundings.correlation?.thread(parameter, home) ?? parameter);
+  }
 }
 
 /** The columns that a clause can name. */
 export class Scope {
-  constructor(readonly relations: readonly Relation[]) {}
+  constructor(
+    readonly relations: readonly Relation[],
+    readonly surroundings: Surroundings,
+  ) {}
 
   /** Whether a column of this scope's own goes by the name, with no qualifier. */
   has(name: string): boolean {
-    return this.relations.some(({ columns }) => columns.some((each) => each.name === name));
+    return this.own([]).some(({ columns }) => columns.some((each) => each.name === name));
   }
 
-  resolve(qualifier: readonly string[], name: string, span: Span): BoundColumn {
-    const relations = this.qualified(qualifier, span);
+  /** Looks outward until a scope has the column or, with a qualifier, the relation. */
+  find(qualifier: readonly string[], name: string, span: Span): Bound | undefined {
+    const relations = this.own(qualifier);
     const found = relations.flatMap((relation) =>
       relation.columns
-        .filter((each) => each.name === name)
-        .map(({ column }) => ({ ...column, name: `${relation.names[0]}.${name}`, span })),
+        .filter(
+          (each) =>
+            each.name === name ||
+            (relation.isScalar &&
+              qualifier.length === 0 &&
+              relation.names[0] === name &&
+              !this.has(name)),
+        )
+        .map((each) => this.use(relation, each, span)),
     );
-    if (found.length === 1) return found[0];
-    if (found.length > 1) {
+    if (found.length > 1)
       throw new SydraError(SqlState.ambiguousColumn, `column reference "${name}" is ambiguous`, {
         span,
       });
+    if (found.length === 1 || (qualifier.length > 0 && relations.length > 0)) return found.at(0);
+    const { correlation } = this.surroundings;
+    const outer = correlation?.scope.find(qualifier, name, span);
+    return outer && correlation?.capture(outer);
+  }
+
+  /** The columns of `*` or `qualifier.*`, if there is such a relation. */
+  expand(qualifier: readonly string[], span: Span): ScopeColumn[] | undefined {
+    const relations = this.own(qualifier);
+    if (relations.length > 0) {
+      return relations.flatMap((relation) =>
+        relation.columns
+          .filter((each) => each.inStar)
+          .map((each) => ({ ...each, column: this.use(relation, each, span) })),
+      );
     }
-    const written = qualifier.length === 0 ? `"${name}"` : [...qualifier, name].join('.');
+    const { correlation } = this.surroundings;
+    if (correlation === null || qualifier.length === 0) return undefined;
+    return correlation.scope
+      .expand(qualifier, span)
+      ?.map((each) => ({ ...each, column: correlation.capture(each.column) }));
+  }
+
+  /** Why `find` or, with no name, `expand` found nothing. */
+  missing(qualifier: readonly string[], name: string | null, span: Span): SydraError {
+    const columns = this.expand(qualifier, span);
+    if (qualifier.length > 0 && columns === undefined) {
+      return new SydraError(
+        SqlState.undefinedTable,
+        `missing FROM-clause entry for table "${qualifier.at(-1)}"`,
+        { span },
+      );
+    }
+    if (name === null)
+      return new SydraError(
+        SqlState.syntaxError,
+        'SELECT * with no tables specified is not valid',
+        { span },
+      );
+    const written = qualifier.length === 0 ? `"${name}"` : `${qualifier.at(-1)}.${name}`;
     const meant = closestName(
       name,
-      relations.flatMap(({ columns }) => columns.map((each) => each.name)),
+      (columns ?? []).map((each) => each.name),
     );
-    throw new SydraError(SqlState.undefinedColumn, `column ${written} does not exist`, {
+    const hint = meant && `Perhaps you meant to reference the column "${meant}".`;
+    return new SydraError(SqlState.undefinedColumn, `column ${written} does not exist`, {
       span,
-      hint: meant && `Perhaps you meant to reference the column "${meant}".`,
+      hint,
     });
   }
 
-  /** The columns of `*` or `qualifier.*`. */
-  expand(qualifier: readonly string[], span: Span): ScopeColumn[] {
-    if (this.relations.length === 0 && qualifier.length === 0) {
-      throw new SydraError(SqlState.syntaxError, 'SELECT * with no tables specified is not valid', {
-        span,
-      });
-    }
-    return this.qualified(qualifier, span).flatMap(({ names, columns }) =>
-      columns
-        .filter((each) => each.inStar)
-        .map((each) => ({
-          ...each,
-          column: { ...each.column, name: `${names[0]}.${each.name}`, span },
-        })),
-    );
-  }
-
-  private qualified(qualifier: readonly string[], span: Span): readonly Relation[] {
+  private own(qualifier: readonly string[]): readonly Relation[] {
     if (qualifier.length === 0) return this.relations.filter((each) => !each.qualifiedOnly);
     const name = qualifier.join('.');
-    const relations = this.relations.filter(({ names }) => names.includes(name));
-    if (relations.length > 0) return relations;
-    throw new SydraError(SqlState.undefinedTable, `missing FROM-clause entry for table "${name}"`, {
-      span,
-    });
+    return this.relations.filter(({ names }) => names.includes(name));
   }
+
+  private use({ names }: Relation, { column, name }: ScopeColumn, span: Span): Bound {
+    return column.kind === 'column'
+      ? { ...column, name: `${names.at(0) ?? ''}.${name}`, span }
+      : column;
+  }
+}
+
+/** The columns of a subquery or the like as a relation, under an alias that may rename them. */
+export function aliased(alias: Alias, columns: readonly ScopeColumn[]): Relation {
+  if (alias.columns.length > columns.length) {
+    throw new SydraError(
+      SqlState.invalidColumnReference,
+      `table "${alias.name}" has ${columns.length} columns available but ${alias.columns.length} columns specified`,
+    );
+  }
+  return {
+    names: [alias.name],
+    columns: columns.map((each, i) => ({ ...each, name: alias.columns.at(i) ?? each.name })),
+  };
+}
+
+export function scopeColumns(columns: readonly BoundColumn[]): ScopeColumn[] {
+  return columns.map((column) => ({ name: column.name, column, inStar: true }));
 }

@@ -1,55 +1,82 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import { type Bound, type BoundColumn, slotsOf } from '../plan/bound.js';
-import { type Assignment, type Ordering, outputOf, type PlannedQuery } from '../plan/plan.js';
 import { planSelect } from '../plan/plan-select.js';
+import { type Ordering, type PlannedQuery } from '../plan/plan.js';
+import { mapTableCalls, mapWindow, outputOf } from '../plan/traversal.js';
 import type { Expression } from '../tree/expression.js';
 import type { Select } from '../tree/query.js';
-import { Aggregates, overGroups } from './aggregates.js';
-import { requireType, resolveUnknown } from './coercion.js';
+import { Aggregates } from './aggregates.js';
+import { requireComparable, requireType, resolveUnknown } from './coercion.js';
+import { Expansions } from './expansions.js';
 import { ExpressionBinder } from './expressions.js';
-import { Scope } from './scope.js';
-import { bindTable, type BoundFrom } from './tables.js';
+import { bindFrom } from './from.js';
+import { Scope, type Surroundings } from './scope.js';
 import { Targets } from './targets.js';
 import type { Validation } from './validation.js';
+import { Windows } from './windows.js';
 
 /** Checks a SELECT's clauses in PostgreSQL's order, so that of two faults the same one is raised. */
-export function validateSelect(validation: Validation, select: Select): PlannedQuery {
-  const from: BoundFrom =
-    select.from === null
-      ? { plan: { kind: 'unit' }, relations: [] }
-      : bindTable(validation, select.from);
-  const scope = new Scope(from.relations);
-  const aggregates = new Aggregates(validation);
-  const binder = new ExpressionBinder(validation, scope, aggregates);
+export function validateSelect(
+  validation: Validation,
+  select: Select,
+  surroundings: Surroundings,
+  keepUntyped: boolean,
+): PlannedQuery {
+  const from = bindFrom(validation, select.from, surroundings);
+  const scope = new Scope(from.relations, surroundings);
+  const collectors = {
+    aggregates: new Aggregates(validation),
+    windows: new Windows(select.windows),
+    expansions: new Expansions(validation),
+  };
+  const { aggregates, windows, expansions } = collectors;
+  const binder = new ExpressionBinder(validation, scope, collectors);
+  const plain = (clause: string): ExpressionBinder =>
+    ExpressionBinder.forClause(validation, scope, clause);
 
-  const targets = new Targets(binder, select.items);
-  const where =
-    select.where &&
-    ExpressionBinder.forClause(validation, scope, 'WHERE').condition(select.where, 'WHERE');
-  const having = select.having && binder.condition(select.having, 'HAVING');
+  const isPlain = select.distinct === null && select.groupBy.length + select.orderBy.length === 0;
+  const targets = new Targets(binder, select.items, keepUntyped && isPlain);
+  const where = select.where && plain('WHERE').condition(select.where, 'WHERE');
+  const having =
+    select.having && plain('HAVING').allowing({ aggregates }).condition(select.having, 'HAVING');
   const order = select.orderBy.map(({ expression, ...direction }): Ordering => ({
     ...direction,
-    column: targets.find(expression, 'ORDER BY').column,
+    column: requireComparable(targets.find(expression, 'ORDER BY').column),
   }));
-  const keys = select.groupBy.map((node) => bindGroupKey(node, binder, targets, aggregates));
-  const distinct = bindDistinct(select, targets, order);
-  const grouped = keys.length > 0 || having !== null || aggregates.calls.length > 0;
-  if (validation.options.language === 'sydraql' && order.length === 0) {
-    const sorted = grouped ? keys.map((key) => key.expression) : timeColumnsOf(scope);
+  const positions = select.groupBy.map((node) =>
+    aggregates.addKey(bindGroupKey(node, plain('GROUP BY'), targets, collectors)),
+  );
+  const sets = select.groupingSets?.map((set) => set.map((i) => positions[i])) ?? null;
+  const distinct = bindDistinct(select, targets, order)?.map(requireComparable) ?? null;
+  const grouped = positions.length > 0 || sets !== null || having !== null || aggregates.used;
+  if (
+    validation.options.language === 'sydraql' &&
+    validation.viewSources === null &&
+    order.length === 0
+  ) {
+    const sorted = grouped ? aggregates.keys.map((key) => key.expression) : timeColumnsOf(scope);
     order.push(...timeFirst(sorted).map((each) => ascending(targets.include(each).column)));
   }
 
-  const inputSlots = slotsOf(outputOf(from.plan));
+  const inputSlots = grouped ? slotsOf(outputOf(from.plan)) : null;
   const regroup = (expression: Bound): Bound =>
-    grouped ? overGroups(expression, keys, inputSlots) : expression;
+    inputSlots === null
+      ? expression
+      : aggregates.overGroups(expression, inputSlots, sets === null ? from.relations : []);
+  const rowCount = (node: Expression | null, clause: string): Bound | null =>
+    node && requireType(validation, binder.withoutColumns(node, clause), clause, INT8);
   return planSelect({
-    offset: bindRowCount(binder, select.offset, 'OFFSET'),
-    limit: bindRowCount(binder, select.limit, 'LIMIT'),
+    offset: rowCount(select.offset, 'OFFSET'),
+    limit: rowCount(select.limit, 'LIMIT'),
+    withTies: select.withTies,
     source: from.plan,
     where,
     targets: targets.list.map((each) => ({ ...each, expression: regroup(each.expression) })),
-    grouping: grouped ? { keys, calls: aggregates.calls, having: having && regroup(having) } : null,
+    having: having && regroup(having),
+    windows: windows.list.map((window) => mapWindow(window, regroup)),
+    expansions: expansions.levels.map((calls) => mapTableCalls(calls, regroup)),
+    grouping: grouped ? aggregates.grouping(sets) : null,
     visibleCount: targets.visibleCount,
     order,
     distinct,
@@ -59,23 +86,31 @@ export function validateSelect(validation: Validation, select: Select): PlannedQ
 /** Here, unlike in ORDER BY, an input column wins over a result column of the same name. */
 function bindGroupKey(
   node: Expression,
-  { validation, scope }: ExpressionBinder,
+  binder: ExpressionBinder,
   targets: Targets,
-  aggregates: Aggregates,
-): Assignment {
-  const isInput = node.kind === 'column' && scope.has(node.name);
+  {
+    aggregates,
+    windows,
+    expansions,
+  }: { aggregates: Aggregates; windows: Windows; expansions: Expansions },
+): Bound {
+  const isInput = node.kind === 'column' && binder.scope.has(node.name);
   const bound =
-    (isInput ? undefined : targets.referencedBy(node, 'GROUP BY')?.expression) ??
-    ExpressionBinder.forClause(validation, scope, 'GROUP BY').bind(node);
-  if (aggregates.usedIn(bound)) {
+    (isInput ? undefined : targets.referencedBy(node, 'GROUP BY')?.expression) ?? binder.bind(node);
+  const { span } = bound;
+  if (aggregates.usedIn(bound))
     throw new SydraError(
       SqlState.groupingError,
       'aggregate functions are not allowed in GROUP BY',
-      { span: bound.span },
+      { span },
     );
-  }
-  const expression = resolveUnknown(validation, bound);
-  return { column: validation.newColumn(expression.type), expression };
+  if (windows.usedIn(bound))
+    throw new SydraError(SqlState.windowingError, 'window functions are not allowed in GROUP BY', {
+      span,
+    });
+  if (expansions.levelOf([bound]) >= 0)
+    throw unsupported('a set-returning function in GROUP BY', span);
+  return requireComparable(resolveUnknown(binder.validation, bound));
 }
 
 /** The keys of DISTINCT. Those of DISTINCT ON are added to `order`, where they are not yet in it. */
@@ -107,23 +142,6 @@ function bindDistinct(select: Select, targets: Targets, order: Ordering[]): Boun
     order.push(ascending(key));
   }
   return keys;
-}
-
-function bindRowCount(
-  { validation, scope }: ExpressionBinder,
-  node: Expression | null,
-  clause: string,
-): Bound | null {
-  if (node === null) return null;
-  const count = requireType(
-    validation,
-    ExpressionBinder.forClause(validation, scope, clause).bind(node),
-    clause,
-    INT8,
-  );
-  if (slotsOf([count]).size === 0) return count;
-  const message = `argument of ${clause} must not contain variables`;
-  throw new SydraError(SqlState.invalidColumnReference, message, { span: node.span });
 }
 
 function ascending(column: BoundColumn): Ordering {

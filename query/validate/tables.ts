@@ -1,9 +1,21 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { closestName } from '../../catalog/suggest.js';
-import { columnType, type TableDefinition } from '../../catalog/table.js';
-import { NO_PUSHDOWN, type Plan, type StoredColumn } from '../plan/plan.js';
-import type { TableReference } from '../tree/query.js';
-import type { Relation, ScopeColumn } from './scope.js';
+import type { RelationDefinition, ViewDefinition } from '../../catalog/relation.js';
+import type { SystemRelation } from '../../catalog/system/system-catalog.js';
+import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
+import type { BoundColumn } from '../plan/bound.js';
+import { NO_PUSHDOWN, type Plan, type PlanOf } from '../plan/plan.js';
+import { parseQuery } from '../sql/parse.js';
+import type { Alias, TableReference } from '../tree/query.js';
+import { validateQuery } from './query.js';
+import { findSystemRelation, findUserRelation, undefinedRelation } from './relation-names.js';
+import {
+  aliased,
+  type Relation,
+  type ScopeColumn,
+  scopeColumns,
+  type Surroundings,
+  TOP_LEVEL,
+} from './scope.js';
 import type { Validation } from './validation.js';
 
 /** The rows of a FROM clause, and the names by which expressions see them. */
@@ -12,88 +24,176 @@ export interface BoundFrom {
   readonly relations: readonly Relation[];
 }
 
-export function bindTable(validation: Validation, reference: TableReference): BoundFrom {
-  const { language, context, starLimits } = validation.options;
-  const { table, metricField } = findSource(validation, reference);
-  const stored: StoredColumn[] = table.columns.map((definition) => ({
-    column: validation.newColumn(columnType(definition), definition.name),
-    definition,
+export function bindTable(
+  validation: Validation,
+  reference: TableReference,
+  surroundings: Surroundings,
+): BoundFrom {
+  const { options } = validation;
+  const { path, alias } = reference;
+  const common = path.length === 1 ? surroundings.commonTables.get(path[0]) : undefined;
+  if (common !== undefined) {
+    const { plan, columns } = common(surroundings, reference.span);
+    return {
+      plan,
+      relations: [aliased(alias ?? { name: path[0], columns: [] }, scopeColumns(columns))],
+    };
+  }
+  if (options.language === 'sydraql') return bindMetricOrTable(validation, reference);
+
+  // Inside a view, a name means what it did when the view was made.
+  const known = validation.viewSources?.find(({ written }) => written === path.join('.'));
+  const system = known === undefined ? findSystemRelation(reference, options) : undefined;
+  if (system !== undefined) return bindSystem(validation, system, alias);
+  const relation =
+    known === undefined
+      ? findUserRelation(reference, options)
+      : options.definitions.relationById(known.relationId);
+  if (relation === undefined) throw undefinedRelation(reference, options);
+
+  const { plan, columns } = bindRelation(validation, relation);
+  validation.noteSource(path.join('.'), relation);
+  const visible = known?.columns.flatMap(({ id, name }) =>
+    columns.flatMap((each, i) =>
+      relation.columns[i].id === id ? [{ ...each, name, inStar: true }] : [],
+    ),
+  );
+  return { plan, relations: [relationOf(validation, reference, relation, visible ?? columns)] };
+}
+
+/** A table or view under its alias, or else under each way to write its name. */
+export function relationOf(
+  { context }: Validation,
+  { path, alias }: TableReference,
+  relation: RelationDefinition,
+  columns: readonly ScopeColumn[],
+): Relation {
+  const key =
+    relation.kind === 'table' && relation.key !== 'series' && relation.key?.primary
+      ? relation.key.columnIds
+      : [];
+  const primaryKey = columns
+    .map(({ column }) => column)
+    .filter((each) => each.kind === 'column' && key.includes(each.origin?.columnId ?? 0));
+  if (alias !== null) return { ...aliased(alias, columns), primaryKey };
+  const { name } = relation;
+  const names = [
+    name,
+    path[path.length - 1],
+    path.join('.'),
+    `public.${name}`,
+    `${context.database}.public.${name}`,
+  ];
+  return { names, columns, primaryKey };
+}
+
+export function scanOf(validation: Validation, table: TableDefinition): PlanOf<'scan'> {
+  const columns = table.columns.map((definition) => ({
+    column: storedColumn(validation, table.id, definition),
+    // Rows are not in order of such a time, so the optimizer must take it for any other field.
+    definition:
+      table.hasOutlyingTimes && definition.role === 'time'
+        ? ({ ...definition, role: 'field' } as const)
+        : definition,
   }));
-  const plan: Plan = {
+  return {
     kind: 'scan',
     table,
-    columns: stored,
+    columns,
+    locator: [],
     pushdown: NO_PUSHDOWN,
     direction: 'forward',
     limitPerSeries: Infinity,
   };
+}
 
-  const starLimit = starLimits.get(table.id) ?? table.columns[table.columns.length - 1].id;
-  starLimits.set(table.id, starLimit);
-  const columns = stored.flatMap(({ column, definition: { id, name, role } }): ScopeColumn[] => {
-    const entry = { name, column, role, inStar: id <= starLimit };
-    if (metricField === undefined || role !== 'field') return [entry];
-    return name === metricField ? [{ ...entry, name: 'value' }] : [];
+function storedColumn(
+  validation: Validation,
+  relationId: number,
+  definition: ColumnDefinition,
+): BoundColumn {
+  const { slot, type, name } = validation.newColumn(columnType(definition), definition.name);
+  const origin = { relationId, columnId: definition.id };
+  return { kind: 'column', type, args: [], slot, name, origin, modifier: definition.typeModifier };
+}
+
+/** The columns are in the order of the definition's. */
+export function bindRelation(
+  validation: Validation,
+  relation: RelationDefinition,
+): { plan: Plan; columns: ScopeColumn[] } {
+  if (relation.kind === 'view') return bindView(validation, relation);
+  const plan = scanOf(validation, relation);
+  const { starLimits } = validation.options;
+  const starLimit = starLimits.get(relation.id) ?? relation.nextColumnId;
+  starLimits.set(relation.id, starLimit);
+  const columns = plan.columns.map(({ column }, i) => {
+    const { id, name, role } = relation.columns[i];
+    return { name, column, role, inStar: id < starLimit };
   });
-  if (language === 'sydraql') {
-    const tags = columns.filter((column) => column.role === 'tag');
-    // `tag.host` goes through a second relation, which no bare name reaches.
-    return {
-      plan,
-      relations: [
-        { names: [table.name], columns },
-        { names: ['tag'], columns: tags, qualifiedOnly: true },
-      ],
-    };
-  }
+  return { plan, columns };
+}
 
-  const { name } = table;
-  const ownNames = [
+function bindView(
+  validation: Validation,
+  view: ViewDefinition,
+): { plan: Plan; columns: ScopeColumn[] } {
+  const { plan, columns } = validation.withinView(view, () =>
+    validateQuery(validation, parseQuery(view.sql), TOP_LEVEL),
+  );
+  const own = view.columns.map(({ id, name }, i) => ({
+    ...columns[i],
     name,
-    reference.path[reference.path.length - 1],
-    `public.${name}`,
-    `${context.database}.public.${name}`,
-  ];
+    origin: { relationId: view.id, columnId: id },
+  }));
+  return { plan, columns: scopeColumns(own) };
+}
+
+function bindSystem(
+  validation: Validation,
+  relation: SystemRelation,
+  alias: Alias | null,
+): BoundFrom {
+  const columns = relation.columns.map(({ name, type }, position) => ({
+    column: validation.newColumn(type, name),
+    position,
+  }));
+  const visible = scopeColumns(columns.map(({ column }) => column));
+  const names = [relation.name, `${relation.schema}.${relation.name}`];
   return {
-    plan,
-    relations: [{ names: reference.alias === null ? ownNames : [reference.alias], columns }],
+    plan: { kind: 'systemScan', relation, columns },
+    relations: [alias === null ? { names, columns: visible } : aliased(alias, visible)],
   };
 }
 
-/** A table by its exact name or, in sydraQL, the field `f` of the table `T` as the metric `T.f`. */
-function findSource(
-  { options: { store, context, language } }: Validation,
-  { path, span }: TableReference,
-): { table: TableDefinition; metricField?: string } {
-  const { database } = context;
-  const written = path.join('.');
-  const schemaAt = path[0] === database && path.length === 3 ? 1 : 0;
-  const inPublic = path[schemaAt] === 'public' && path.length > schemaAt + 1;
-  const table =
-    (inPublic ? store.findTable(database, path.slice(schemaAt + 1).join('.')) : undefined) ??
-    store.findTable(database, written);
-  if (table !== undefined) return { table };
-
-  for (
-    let dot = written.lastIndexOf('.');
-    language === 'sydraql' && dot > 0;
-    dot = written.lastIndexOf('.', dot - 1)
-  ) {
-    const [owner, metricField] = [
-      store.findTable(database, written.slice(0, dot)),
-      written.slice(dot + 1),
+/** A relation by its exact name or else, as the metric `T.f`, the field `f` of the table `T`. */
+function bindMetricOrTable(validation: Validation, reference: TableReference): BoundFrom {
+  const { definitions, context } = validation.options;
+  const [written] = reference.path;
+  for (let end = written.length; end > 0; end = written.lastIndexOf('.', end - 1)) {
+    const [relation, field] = [
+      definitions.findRelation(context.database, written.slice(0, end)),
+      written.slice(end + 1),
     ];
-    if (owner?.columns.some(({ role, name }) => role === 'field' && name === metricField)) {
-      return { table: owner, metricField };
-    }
+    if (relation === undefined) continue;
+    const { plan, columns: all } = bindRelation(validation, relation);
+    const metric = all.find(({ name, role }) => role === 'field' && name === field);
+    if (end < written.length && metric === undefined) continue;
+    const columns =
+      metric === undefined
+        ? all
+        : [...all.filter(({ role }) => role !== 'field'), { ...metric, name: 'value' }];
+    const tags = {
+      names: ['tag'],
+      columns: columns.filter(({ role }) => role === 'tag'),
+      qualifiedOnly: true,
+    };
+    return { plan, relations: [{ names: [relation.name], columns }, tags] };
   }
+  throw undefinedRelation(reference, validation.options);
+}
 
-  const meant = closestName(
-    written,
-    store.tables(database).map((each) => each.name),
-  );
-  throw new SydraError(SqlState.undefinedTable, `relation "${written}" does not exist`, {
-    span,
-    hint: meant && `Perhaps you meant the table "${meant}".`,
-  });
+export function requireTable(relation: RelationDefinition): TableDefinition {
+  if (relation.kind === 'table') return relation;
+  throw new SydraError(SqlState.wrongObjectType, `"${relation.name}" is not a table`);
 }

@@ -1,11 +1,13 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import { UNKNOWN } from '../../catalog/types/index.js';
 import { type Bound, sameExpression } from '../plan/bound.js';
 import type { Assignment } from '../plan/plan.js';
 import type { Expression } from '../tree/expression.js';
 import type { SelectItem } from '../tree/query.js';
 import { resolveUnknown } from './coercion.js';
 import type { ExpressionBinder } from './expressions.js';
+import { fieldsOf } from './records.js';
 
 /** The select list, which ORDER BY, GROUP BY and DISTINCT ON refer to and may add hidden items to. */
 export class Targets {
@@ -15,12 +17,12 @@ export class Targets {
   constructor(
     private readonly binder: ExpressionBinder,
     items: readonly SelectItem[],
+    keepUntyped = false,
   ) {
     for (const { expression: node, name } of items) {
-      if (node.kind !== 'star') this.add(binder.bind(node), name);
-      else
-        for (const each of binder.scope.expand(node.qualifier, node.span))
-          this.add(each.column, each.name);
+      const expanded = this.expand(node);
+      if (expanded === undefined) this.add(binder.bind(node), name, keepUntyped);
+      else for (const each of expanded) this.add(binder.validation.noteUse(each.column), each.name);
       if (this.list.length > LIMITS.resultColumns) {
         throw limitExceeded('the number of result columns', LIMITS.resultColumns);
       }
@@ -62,10 +64,26 @@ export class Targets {
     );
   }
 
-  private add(bound: Bound, name: string): Assignment {
+  private expand(node: Expression): readonly { name: string; column: Bound }[] | undefined {
+    const { binder } = this;
+    if (node.kind === 'field' && node.name === '*')
+      return fieldsOf(binder.bind(node.operand), node.span);
+    if (node.kind !== 'star') return undefined;
+    const columns = binder.scope.expand(node.qualifier, node.span);
+    if (columns === undefined) throw binder.scope.missing(node.qualifier, null, node.span);
+    return columns;
+  }
+
+  private add(bound: Bound, name: string, keepUntyped = false): Assignment {
     const { validation } = this.binder;
-    const expression = resolveUnknown(validation, bound);
-    const target = { column: validation.newColumn(expression.type, name), expression };
+    const expression = keepUntyped ? bound : resolveUnknown(validation, bound);
+    const { type, modifier, span } = expression;
+    const origin = expression.kind === 'column' ? expression.origin : undefined;
+    const target = {
+      column: { ...validation.newColumn(type, name), modifier, origin, span },
+      expression,
+    };
+    if (type === UNKNOWN) validation.keepUntyped(target.column, expression);
     this.list.push(target);
     return target;
   }

@@ -1,21 +1,34 @@
 import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
+import type {
+  Definitions,
+  RelationDefinition,
+  ViewDefinition,
+  ViewSource,
+} from '../../catalog/relation.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
-import type { Store } from '../../storage/store.js';
 import type { CallContext } from '../functions/scalar-function.js';
-import { type Bound, type BoundColumn, columnOf, constant, someNode } from '../plan/bound.js';
+import {
+  type Bound,
+  type BoundColumn,
+  columnOf,
+  constant,
+  type Slot,
+  someNode,
+} from '../plan/bound.js';
+import { tooDeep } from '../sql/nesting.js';
 
 export interface ValidationOptions {
   readonly language: 'sql' | 'sydraql';
-  readonly store: Store;
+  readonly definitions: Definitions;
   readonly context: CallContext;
   /** Validation fills in those that are missing or unknown, from how they are used. */
   readonly parameterTypes: (SqlType | undefined)[];
   /** With `null`, parameters stay in the plan, and get their values when it runs. */
   readonly parameterValues: readonly Value[] | null;
   /**
-   * For each table, by id, the last column that `*` takes in. A prepared statement keeps this from
+   * For each table, by id, the first column id that `*` leaves out. A prepared statement keeps this from
    * its first validation, so that its columns stay as described when ingest adds one.
    */
   readonly starLimits: Map<number, number>;
@@ -25,6 +38,18 @@ export interface ValidationOptions {
 export class Validation {
   private slotCount = 0;
   private repeatedNodes = 0;
+  private depth = 0;
+  private readonly untypedValues = new Map<Slot, Bound>();
+  /** These only grow, or only nest, so that a caller can tell what a part of the statement had. */
+  volatileCalls = 0;
+  subqueryDepth = 0;
+  /** Whether the plan was chosen by the sizes of tables, which change. */
+  usedSizes = false;
+  /** The relations that the statement itself names, by how it writes them, and the columns it uses. */
+  readonly sources = new Map<string, RelationDefinition>();
+  readonly usedColumns = new Set<string>();
+  /** Those of the view whose text is being validated, if one's is. */
+  viewSources: readonly ViewSource[] | null = null;
 
   constructor(readonly options: ValidationOptions) {}
 
@@ -49,16 +74,61 @@ export class Validation {
     return { kind: 'parameter', type, args: [], index, span };
   }
 
+  /** Notes that a column is an untyped literal or parameter, whose type is still open. */
+  keepUntyped(column: BoundColumn, value: Bound): void {
+    this.untypedValues.set(column.slot, value);
+  }
+
+  untyped(column: BoundColumn): Bound {
+    return this.untypedValues.get(column.slot) ?? column;
+  }
+
+  noteSource(written: string, relation: RelationDefinition): void {
+    if (this.viewSources === null) this.sources.set(written, relation);
+  }
+
+  noteUse<T extends Bound>(column: T): T {
+    if (column.kind === 'column' && column.origin)
+      this.usedColumns.add(`${column.origin.relationId}.${column.origin.columnId}`);
+    return column;
+  }
+
+  /** A fault in a view's text has no place in the statement. */
+  withinView<T>(view: ViewDefinition, work: () => T): T {
+    const outer = this.viewSources;
+    this.viewSources = view.sources;
+    // Views of views can double at each level.
+    this.count(view.sql.length);
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof SydraError) error.span = undefined;
+      throw error;
+    } finally {
+      this.viewSources = outer;
+    }
+  }
+
+  /** Bounds the nesting of queries and joins, which views and FROM lists hide from the parser. */
+  deeper<T>(work: () => T): T {
+    if (++this.depth > LIMITS.queryDepth) throw tooDeep(0, LIMITS.queryDepth);
+    const result = work();
+    this.depth--;
+    return result;
+  }
+
   /** Notes that an operand is used again, which nesting could otherwise double without end. */
   repeat(operand: Bound): Bound {
-    if (someNode(operand, () => ++this.repeatedNodes > LIMITS.expressionNodes)) {
-      throw new SydraError(
-        SqlState.statementTooComplex,
-        `the statement's expressions exceed the limit of ${LIMITS.expressionNodes} nodes`,
-        { span: operand.span },
-      );
-    }
+    someNode(operand, () => this.count(1));
     return operand;
+  }
+
+  private count(nodes: number): false {
+    if ((this.repeatedNodes += nodes) <= LIMITS.expressionNodes) return false;
+    throw new SydraError(
+      SqlState.statementTooComplex,
+      `the statement's expressions exceed the limit of ${LIMITS.expressionNodes} nodes`,
+    );
   }
 }
 

@@ -9,6 +9,7 @@ import { LIMITS } from '../../catalog/limits.js';
 import { addAdminRoutes } from '../admin/admin-routes.js';
 import { addMetricsRoute } from '../admin/metrics-route.js';
 import { VERSION } from '../version.js';
+import { addCompatRoutes } from './compat-routes.js';
 import { checkCredential, checkOrigin } from './guard.js';
 import { HttpError, toHttpError } from './http-error.js';
 import { addIngestRoutes } from './ingest-routes.js';
@@ -64,6 +65,7 @@ export function createHttpApp(services: Services): FastifyInstance {
   }));
   addIngestRoutes(app, services);
   addSydraqlRoute(app, services);
+  addCompatRoutes(app, services);
   addAdminRoutes(app, services);
   if (config.enable_prom) addMetricsRoute(app, services);
   return app;

@@ -6,15 +6,12 @@ import { SqlState, SydraError, toSydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
 import type { Batch } from '../../catalog/vector.js';
 import type { CallContext } from '../../query/functions/scalar-function.js';
-import { Session } from '../../query/session/session.js';
-import { Settings } from '../../query/session/settings.js';
 import { runSydraql, StageError, type SydraqlResult } from '../../query/sydraql/run.js';
-import { SUPERUSER } from '../access.js';
 import { toUtf8 } from '../text-encoding.js';
 import { readBody } from './body.js';
 import { HttpError } from './http-error.js';
 import { jsonRowEncoder } from './json-rows.js';
-import { databaseOf } from './parameters.js';
+import { openSession } from './request-session.js';
 import type { Services } from './services.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
@@ -27,21 +24,10 @@ const CONDITION_NAMES = new Map<string, string>(
   ]),
 );
 
-export function addSydraqlRoute(app: FastifyInstance, { engine, store, log }: Services): void {
+export function addSydraqlRoute(app: FastifyInstance, { engine, log }: Services): void {
   app.post('/api/v1/sydraql', async (request, reply) => {
-    const database = databaseOf(request);
     const body = toUtf8(await readBody(request.raw, LIMITS.statementBytes).catch(asQueryTooLarge));
-    if (!store.hasDatabase(database)) {
-      throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
-    }
-    const options = {
-      database,
-      user: SUPERUSER,
-      backendPid: 0,
-      settings: new Settings(),
-      notify: () => undefined,
-    };
-    const context = new Session(engine, options).context();
+    const context = openSession(engine, request, reply).context();
     const gone = new AbortController();
     const failure = (error: unknown): HttpError => {
       const answer = toQueryError(error);

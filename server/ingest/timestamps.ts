@@ -1,11 +1,10 @@
 import { daysFromCivil, daysInMonth } from '../../catalog/time/calendar.js';
+import { MAX_TIME_US } from '../../storage/row-key.js';
 import { MINUS } from './ascii.js';
 import { BadLine, excerpt } from './bad-line.js';
 import { readDigits } from './numbers.js';
 import type { Point } from './point.js';
 
-/** A double holds every microsecond within this of 1970, with room for a partition beyond it. */
-const MAX_TIME_US = 9e15;
 const RANGE = 'the years 1685 to 2254';
 
 export interface Precision {

@@ -1,4 +1,5 @@
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import type { RelationDefinition } from '../../catalog/relation.js';
 import {
   columnType,
   describeMetadataConflict,
@@ -12,6 +13,7 @@ import type { SqlType } from '../../catalog/types/sql-type.js';
 import { ColumnBuffer, copyInto } from '../../storage/column.js';
 import type { Store, TableWrite, Write } from '../../storage/store.js';
 import { BadLine } from './bad-line.js';
+import { DeclaredRules } from './declared-rules.js';
 import type { Point, PointField, Series } from './point.js';
 
 /** A value and its NULL flag. */
@@ -41,7 +43,7 @@ export class WriteBuilder {
     const name = point.series.table;
     let table = this.last?.name === name ? this.last : this.tables.get(name);
     if (table === undefined) {
-      table = new TableBuilder(name, this.store.findTable(this.database, name));
+      table = new TableBuilder(name, this.store.definitions.findRelation(this.database, name));
       this.tables.set(name, table);
     }
     this.last = table;
@@ -70,11 +72,16 @@ class TableBuilder {
   private targets: FieldBuilder[] = [];
   private readonly newTags = new Set<string>();
   private columnCount: number;
+  private readonly stored: TableDefinition | undefined;
+  private readonly rules: DeclaredRules | null;
 
   constructor(
     readonly name: string,
-    private readonly stored: TableDefinition | undefined,
+    stored: RelationDefinition | undefined,
   ) {
+    if (stored?.kind === 'view') throw new BadLine(`"${name}" is a view`);
+    this.stored = stored;
+    this.rules = stored !== undefined && stored.revision > 0 ? new DeclaredRules(stored) : null;
     this.columnCount = stored?.columns.length ?? 1;
   }
 
@@ -83,8 +90,9 @@ class TableBuilder {
   }
 
   add(point: Point): void {
+    this.rules?.check(point);
     let series = this.series.get(point.series);
-    const hasNewTags = series === undefined && point.series.foundIn === null;
+    const hasNewTags = series === undefined && point.series.foundIn !== this.stored;
     if (hasNewTags || !this.fitsTargets(point)) this.admit(point, hasNewTags);
     if (series === undefined) this.series.set(point.series, (series = this.series.size));
 
@@ -102,7 +110,15 @@ class TableBuilder {
     const { name: table, rowCount, seriesOfRow, time } = this;
     const fields = [...this.fields.values()];
     for (const { column } of fields) column.pushNulls(rowCount - column.length);
-    return { table, rowCount, series: [...this.series.keys()], seriesOfRow, time, fields };
+    return {
+      table,
+      revision: this.stored?.revision,
+      rowCount,
+      series: [...this.series.keys()],
+      seriesOfRow,
+      time,
+      fields,
+    };
   }
 
   private fitsTargets(point: Point): boolean {

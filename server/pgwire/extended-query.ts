@@ -1,5 +1,5 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { typeByOid } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { ResultColumn } from '../../query/engine.js';
@@ -49,14 +49,17 @@ export class ExtendedQuery {
     if (this.statements.size >= LIMITS.preparedStatements) {
       throw limitExceeded('the number of prepared statements', LIMITS.preparedStatements);
     }
-    const [translate, ...others] = parseSql(sql);
-    if (others.length > 0) {
+    const statements = parseSql(sql);
+    const translate = statements.at(0);
+    if (statements.length > 1) {
       throw new SydraError(
         SqlState.syntaxError,
         'cannot insert multiple commands into a prepared statement',
       );
     }
-    const prepared = translate === undefined ? null : this.session.prepare(translate(), declared);
+    const translated = translate?.();
+    if (translated) this.session.engine.usage.countTranslated(translated.nodeTypes);
+    const prepared = translated ? this.session.prepare(translated.statement, declared) : null;
     this.statements.set(name, { sql, prepared });
     this.writer.message('1');
   }
@@ -124,7 +127,7 @@ export class ExtendedQuery {
     if (prepared === null) return this.writer.message('I');
     this.session.checkUsable(prepared.statement);
     if (binding.portal === null) {
-      const outcome = this.session.execute(prepared, parameters, signal);
+      const outcome = await this.session.execute(prepared, parameters, signal);
       checkShape(prepared.columns ?? [], outcome.rows?.columns ?? []);
       binding.portal = new Portal(outcome, binary, this.session.context(), signal);
     }
@@ -199,7 +202,7 @@ function binaryFlags(codes: readonly number[], count: number, what: string): boo
 function checkShape(described: readonly ResultColumn[], actual: readonly ResultColumn[]): void {
   if (
     described.length === actual.length &&
-    described.every(({ type }, i) => type === actual[i].type)
+    described.every(({ type }, i) => type.oid === actual[i].type.oid)
   )
     return;
   throw new SydraError(SqlState.featureNotSupported, 'cached plan must not change result type');

@@ -79,13 +79,13 @@ export class MessageWriter {
   rowDescription(columns: readonly ResultColumn[], binary: readonly boolean[] = []): void {
     this.message('T', () => {
       this.int16(columns.length);
-      columns.forEach(({ name, type }, i) => {
+      columns.forEach(({ name, type, modifier = -1, origin }, i) => {
         this.text(name);
-        this.int32(0);
-        this.int16(0);
+        this.int32(origin?.relationId ?? 0);
+        this.int16(origin?.columnId ?? 0);
         this.int32(type.oid);
         this.int16(type.sizeBytes);
-        this.int32(-1);
+        this.int32(modifier);
         this.int16(binary[i] ? 1 : 0);
       });
     });

@@ -1,8 +1,8 @@
 import type { Logger } from 'pino';
-import { SqlState, type SydraError, toSydraError, unsupported } from '../../catalog/errors.js';
+import { SqlState, SydraError, toSydraError, unsupported } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
 import type { Session } from '../../query/session/session.js';
-import { SETTING_DEFINITIONS } from '../../query/session/setting-definitions.js';
+import { durationMs, SETTING_DEFINITIONS } from '../../query/session/setting-definitions.js';
 import { ExtendedQuery } from './extended-query.js';
 import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
 import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
@@ -54,28 +54,42 @@ export class QueryLoop {
       }
     } finally {
       await this.extended.closePortals();
+      this.session.close();
     }
   }
 
   private async answer(message: Message): Promise<void> {
     const endsRequest = 'QSF'.includes(message.type);
     this.busy = true;
+    const timer = 'QE'.includes(message.type) ? this.startTimeout() : undefined;
     try {
       await this.handle(message);
+      if (endsRequest) await this.session.block.finishRequest();
     } catch (thrown) {
       const error = toSydraError(thrown);
       if (error.code === SqlState.internalError)
         this.log.error({ err: thrown }, 'a statement failed');
       this.writer.error('ERROR', error, this.extended.sql);
-      this.session.fail();
+      this.session.engine.usage.countIfRefusal(error);
+      this.session.block.fail();
       this.skipping = !endsRequest;
       await this.extended.closePortals();
       if (this.skipping) await this.writer.flush();
     } finally {
       this.busy = false;
+      clearTimeout(timer);
       if (this.controller.signal.aborted) this.controller = new AbortController();
     }
     if (endsRequest) await this.ready();
+  }
+
+  private startTimeout(): NodeJS.Timeout | undefined {
+    const timeoutMs = durationMs(this.session.settings.get('statement_timeout') ?? '0');
+    const expire = (): void =>
+      this.cancel(
+        new SydraError(SqlState.queryCanceled, 'canceling statement due to statement timeout'),
+      );
+    return timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
   }
 
   private handle(message: Message): Promise<void> | void {
@@ -109,7 +123,7 @@ export class QueryLoop {
     message.end();
     const pacer = new Pacer(signal);
     let count = 0;
-    for (const outcome of session.executeText(sql, signal)) {
+    for await (const outcome of session.executeText(sql, signal)) {
       if (outcome.rows !== null) writer.rowDescription(outcome.rows.columns);
       const portal = new Portal(outcome, [], session.context(), signal);
       await portal.send(writer).finally(() => portal.close());
@@ -120,10 +134,9 @@ export class QueryLoop {
 
   private async ready(): Promise<void> {
     const { session, writer } = this;
-    session.finishRequest();
-    if (session.status === 'idle') await this.extended.closePortals();
+    if (session.block.status === 'idle') await this.extended.closePortals();
     if (session.settings.version !== this.reportedVersion) this.reportSettings();
-    writer.message('Z', () => writer.out.uint8(STATUS_BYTES[session.status].charCodeAt(0)));
+    writer.message('Z', () => writer.out.uint8(STATUS_BYTES[session.block.status].charCodeAt(0)));
     await writer.flush();
   }
 

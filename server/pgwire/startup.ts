@@ -122,7 +122,7 @@ export async function authenticate(
 
 /** Clients ask for `postgres` or their user's name when nobody has told them a database. */
 export function resolveDatabase(store: Store, database: string, user: string): string {
-  if (store.hasDatabase(database)) return database;
+  if (store.definitions.findDatabase(database) !== undefined) return database;
   if (database === 'postgres' || database === user) return DEFAULT_DATABASE;
   throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
 }

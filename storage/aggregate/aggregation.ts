@@ -1,11 +1,11 @@
 import type { Pacer } from '../../catalog/pacer.js';
-import { INT8 } from '../../catalog/types/index.js';
+import { columnType } from '../../catalog/table.js';
+import { FLOAT8 } from '../../catalog/types/index.js';
 import { toInt64 } from '../../catalog/types/int64.js';
 import type { Value } from '../../catalog/types/sql-type.js';
 import { type Batch, BATCH_ROWS, sliceBatch, type Vector } from '../../catalog/vector.js';
 import type { JobRunner } from '../jobs/job-runner.js';
 import type { TableSources } from '../read/series-reader.js';
-import { tagVector } from '../read/vectors.js';
 import type { SegmentFiles } from '../segment/segment-files.js';
 import type { SeriesIndex } from '../series/series-index.js';
 import type { AggregateRequest, PartialAggregate } from '../store.js';
@@ -45,7 +45,7 @@ export class Aggregation {
     this.fields = this.fieldIds.map((id) => {
       const uses = request.aggregates.filter((each) => each.column?.id === id);
       const wants = (kind: string): boolean => uses.some((each) => each.kind === kind);
-      const integer = uses[0].column?.typeOid === INT8.oid;
+      const integer = uses[0].column?.typeOid !== FLOAT8.oid;
       return { integer, sum: wants('sum'), min: wants('min'), max: wants('max') };
     });
   }
@@ -123,10 +123,11 @@ export class Aggregation {
   private groupsOf(series: Int32Array): Int32Array {
     const groups = new Int32Array(series.length);
     for (const column of this.request.groupBy) {
-      const { codes, dictionary } = this.input.index.tag(column.id);
+      const { index } = this.input;
+      const { codes } = index.tag(column.id);
       const numbers = new Map<number, number>();
       for (let i = 0; i < series.length; i++) {
-        const pair = groups[i] * dictionary.length + codes[series[i]];
+        const pair = groups[i] * (index.count + 1) + codes[series[i]];
         let group = numbers.get(pair);
         if (group === undefined) numbers.set(pair, (group = numbers.size));
         groups[i] = group;
@@ -139,7 +140,9 @@ export class Aggregation {
     const rowCount = result.series.length;
     const { groupBy, aggregates } = this.request;
     const columns: Vector[] = [
-      ...groupBy.map(({ id }) => tagVector(this.input.index.tag(id), result.series, rowCount)),
+      ...groupBy.map((tag) =>
+        this.input.index.tag(tag.id).vector(columnType(tag), result.series, rowCount),
+      ),
       { kind: 'numbers', values: result.bucketStartsUs, nulls: null },
       ...aggregates.map(({ kind, column }): Vector => {
         if (column === null) return { kind: 'numbers', values: result.rowCounts, nulls: null };

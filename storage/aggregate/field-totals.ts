@@ -1,7 +1,7 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { BlockStatistics } from '../codec/block.js';
 import { type Column, copyInto } from '../column.js';
-import { exactInteger } from '../read/vectors.js';
+import { exactInteger } from '../value-coding.js';
 
 /** What an aggregate wants of one field, besides its count. */
 export interface FieldPlan {

@@ -1,9 +1,10 @@
 import type { SydraError } from '../../catalog/errors.js';
 import { toStorageError } from '../files/framing.js';
+import { bucketStart } from '../read/buckets.js';
+import { fieldIdsOf } from '../row-key.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { chooseSegments, type CompactionGoal } from './compaction-policy.js';
 import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
-import { idsOf } from './schema.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
 
@@ -42,20 +43,26 @@ export class Compactor {
 
   /** Leaves out the segments that flushes add meanwhile, so that it ends however fast they come. */
   private async compactTable(table: ManifestTable, full: boolean): Promise<void> {
-    const { id, name } = table.definition;
-    if (this.state.schema.table(id).fault !== null) return;
+    const { storageId: id, name } = table.definition;
     const goal: CompactionGoal = {
       nowMs: Date.now(),
-      keepFromUs: this.state.keepFromUs(name),
+      keepFromUs: this.state.keepFromUs(table.definition),
       full,
     };
-    while (!this.stopped) {
+    while (!this.stopped && this.state.isSound(id)) {
       const inputs = chooseSegments(table, goal);
       if (inputs.length === 0) return;
       const outputs = await this.rewrite(table, inputs, goal.keepFromUs);
       const change = (current: Manifest): Manifest => {
-        const replaced = withReplaced(current.tables[id] ?? table, inputs, outputs);
-        return { ...current, tables: { ...current.tables, [id]: replaced } };
+        // The table may have been dropped meanwhile.
+        const stored = current.tables[id];
+        return {
+          ...current,
+          tables: {
+            ...current.tables,
+            ...(stored && { [id]: withReplaced(stored, inputs, outputs) }),
+          },
+        };
       };
       await this.state.commit(change, () => {
         for (const input of inputs) this.state.retireSegment(id, input);
@@ -66,7 +73,7 @@ export class Compactor {
   }
 
   private async rewrite(
-    { definition }: ManifestTable,
+    { definition, segments }: ManifestTable,
     inputs: readonly SegmentInfo[],
     keepFromUs: number,
   ): Promise<SegmentInfo[]> {
@@ -74,16 +81,20 @@ export class Compactor {
     const minUs = inputs.reduce((min, segment) => Math.min(min, segment.minUs), Infinity);
     const endUs = inputs.reduce((max, segment) => Math.max(max, segment.maxUs), -Infinity);
     if (endUs < keepFromUs) return [];
+    const partitionOf = (segment: SegmentInfo): number =>
+      bucketStart(segment.minUs, definition.partitionWidthUs);
     return state.environment.jobs.run('rewrite', {
       sources: {
-        segments: inputs.map((segment) => state.segmentFile(definition.id, segment)),
+        segments: inputs.map((segment) => state.segmentFile(definition.storageId, segment)),
         memtables: [],
-        fieldIds: idsOf(definition, 'field'),
+        fieldIds: fieldIdsOf(definition),
+        keepDeleted:
+          segments.find((each) => partitionOf(each) === partitionOf(inputs[0])) !== inputs[0],
       },
-      series: state.schema.table(definition.id).series.count,
+      series: state.storage(definition).series.count,
       range: { startUs: Math.max(minUs, keepFromUs), endUs },
       partitionWidthUs: definition.partitionWidthUs,
-      folder: state.environment.layout.tableFolder(definition.id),
+      folder: state.environment.layout.tableFolder(definition.storageId),
       fileNumber: state.takeFileNumber(),
     });
   }

@@ -1,12 +1,13 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { TableDefinition } from '../../catalog/table.js';
+import type { Definitions } from '../../catalog/relation.js';
 import { DISK } from '../files/disk.js';
 import type { FileSystem } from '../files/file-system.js';
 import { toStorageError } from '../files/framing.js';
 import { Layout } from '../files/layout.js';
 import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
-import type { Snapshot, Store, Write } from '../store.js';
+import type { Snapshot, Store, Transaction, Write } from '../store.js';
+import { type Committer, EmbeddedTransaction } from '../transaction/embedded-transaction.js';
 import type { Operation } from '../wal/operations.js';
 import { replayWal } from '../wal/replay.js';
 import { Wal } from '../wal/wal.js';
@@ -36,7 +37,8 @@ export interface EmbeddedStoreOptions {
 }
 
 /** The store that lives in a data folder: a WAL, memtables and segments. */
-export class EmbeddedStore implements Store {
+export class EmbeddedStore implements Store, Committer {
+  readonly claimants = new Set<EmbeddedTransaction>();
   private readonly flusher: Flusher;
   private readonly compactor: Compactor;
   private readonly ticker = setInterval(() => this.tick(), TICK_MS).unref();
@@ -78,21 +80,8 @@ export class EmbeddedStore implements Store {
     }
   }
 
-  get schemaVersion(): number {
-    return this.state.schema.version;
-  }
-
-  hasDatabase(database: string): boolean {
-    return this.state.schema.databases.has(database);
-  }
-
-  tables(database: string): TableDefinition[] {
-    const tables = this.state.schema.databases.get(database)?.tables.values() ?? [];
-    return Array.from(tables, (table) => table.definition);
-  }
-
-  findTable(database: string, name: string): TableDefinition | undefined {
-    return this.state.schema.databases.get(database)?.tables.get(name)?.definition;
+  get definitions(): Definitions {
+    return this.state.schema;
   }
 
   get bufferedBytes(): number {
@@ -100,13 +89,23 @@ export class EmbeddedStore implements Store {
   }
 
   async write(write: Write): Promise<void> {
+    this.log(planWrite(this.state, write));
+    await this.settle();
+  }
+
+  begin(): Transaction {
+    return new EmbeddedTransaction(this.state, this);
+  }
+
+  log(operations: readonly Operation[]): void {
     if (this.closing !== null) throw new SydraError(SqlState.adminShutdown, 'the store is closed');
-    const operations = planWrite(this.state.schema, write);
-    if (operations.length > 0) {
-      this.wal.append(operations);
-      this.state.apply(operations);
-      this.flushIfFull();
-    }
+    if (operations.length === 0) return;
+    this.wal.append(operations);
+    this.state.apply(operations);
+    this.flushIfFull();
+  }
+
+  async settle(): Promise<void> {
     if (this.options.fsync === 'always') await this.wal.sync();
     if (this.options.fsync === 'interval') this.syncSoon();
   }
@@ -154,7 +153,11 @@ export class EmbeddedStore implements Store {
   private tick(): void {
     const { active, frozen } = this.state;
     const ageMs = Date.now() - (active.firstWriteAtMs ?? Infinity);
-    if (ageMs >= MAX_MEMTABLE_AGE_MS || frozen !== null || this.wal.failed)
+    // The files of a dropped table go at the first flush after the drop.
+    const hasDropped = Object.keys(this.state.manifest.tables).some(
+      (id) => !this.state.isLive(Number(id)),
+    );
+    if (ageMs >= MAX_MEMTABLE_AGE_MS || frozen !== null || this.wal.failed || hasDropped)
       this.flushInBackground();
     else this.flushIfFull();
     if (Date.now() >= this.compactionDueAtMs) this.compactInBackground();

@@ -1,21 +1,24 @@
 import { toStorageError } from '../files/framing.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { TableMemtable } from '../memtable/table-memtable.js';
+import { fieldIdsOf, rowCounterOf } from '../row-key.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { appendSeries } from '../series/series-file.js';
 import type { Wal } from '../wal/wal.js';
-import type { Manifest, ManifestTable } from './manifest.js';
-import { idsOf } from './schema.js';
+import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
 
 type TableHead = Pick<ManifestTable, 'databaseId' | 'definition'>;
 
 /** A frozen memtable, with the schema as it was at that point of the WAL. */
-interface Checkpoint extends Pick<Manifest, 'walPosition' | 'nextId' | 'databases'> {
+interface Checkpoint extends Pick<
+  Manifest,
+  'walPosition' | 'nextId' | 'databases' | 'views' | 'counters'
+> {
   readonly memtable: Memtable;
   readonly tables: readonly TableHead[];
-  /** By table id. It outlasts a failed attempt, so that the next does only what is left. */
+  /** By storage id. It outlasts a failed attempt, so that the next does only what is left. */
   readonly written: Map<number, Pick<ManifestTable, 'seriesBytes' | 'segments'>>;
 }
 
@@ -48,16 +51,25 @@ export class Flusher {
   }
 
   private freeze(): Checkpoint {
-    const { schema } = this.state;
+    const { schema, nextId, counters } = this.state;
+    const relations = schema.allRelations();
+    const tables = relations.flatMap(({ databaseId, definition }) =>
+      definition.kind === 'table' ? [{ databaseId, definition }] : [],
+    );
+    const counterIds = new Set(
+      tables.flatMap(({ definition }) => [
+        rowCounterOf(definition),
+        ...definition.columns.flatMap((each) => each.sequence?.id ?? []),
+      ]),
+    );
     return {
       memtable: this.state.freeze(),
       walPosition: this.wal.rotate(),
-      nextId: schema.nextId,
-      databases: [...schema.databases.values()].map(({ id, name }) => ({ id, name })),
-      tables: [...schema.tables.values()].map(({ databaseId, definition }) => ({
-        databaseId,
-        definition,
-      })),
+      nextId,
+      databases: schema.databases(),
+      views: relations.filter(({ definition }) => definition.kind === 'view'),
+      counters: [...counters].filter(([id]) => counterIds.has(id)),
+      tables,
       written: new Map(),
     };
   }
@@ -65,11 +77,11 @@ export class Flusher {
   private async complete(checkpoint: Checkpoint): Promise<void> {
     const { state } = this;
     const { files, layout, log } = state.environment;
-    const { memtable, written, walPosition, nextId, databases } = checkpoint;
+    const { memtable, written, walPosition, nextId, databases, views, counters } = checkpoint;
     const startedMs = performance.now();
 
     for (const table of checkpoint.tables) {
-      const { id } = table.definition;
+      const id = table.definition.storageId;
       const rows = memtable.tables.get(id);
       if (rows === undefined || written.has(id)) continue;
       files.makeFolder(layout.tableFolder(id));
@@ -84,10 +96,11 @@ export class Flusher {
     }
     await files.syncFolder(layout.tablesFolder);
 
+    let dropped: ManifestTable[] = [];
     const change = (current: Manifest): Manifest => {
       const tables: Record<number, ManifestTable> = {};
       for (const table of checkpoint.tables) {
-        const { id } = table.definition;
+        const id = table.definition.storageId;
         const [before, added] = [current.tables[id], written.get(id)];
         tables[id] = {
           ...table,
@@ -95,9 +108,15 @@ export class Flusher {
           segments: [...(before?.segments ?? []), ...(added?.segments ?? [])],
         };
       }
-      return { ...current, walPosition, nextId, databases, tables };
+      dropped = manifestTables(current).filter(
+        ({ definition }) => !(definition.storageId in tables),
+      );
+      return { ...current, walPosition, nextId, databases, views, counters, tables };
     };
-    await state.commit(change, () => state.dropFrozen());
+    await state.commit(change, () => {
+      state.dropFrozen();
+      for (const table of dropped) state.retireTable(table);
+    });
     this.checkpoint = null;
     await this.wal.discardBefore(walPosition);
     const elapsedMs = Math.round(performance.now() - startedMs);
@@ -106,14 +125,21 @@ export class Flusher {
 
   private writeSegments({ definition }: TableHead, rows: TableMemtable): Promise<SegmentInfo[]> {
     const { jobs, layout } = this.state.environment;
-    const fieldIds = idsOf(definition, 'field');
+    const fieldIds = fieldIdsOf(definition);
+    const keepDeleted =
+      (this.state.manifest.tables[definition.storageId]?.segments.length ?? 0) > 0;
     const series = rows.series();
     return jobs.run('rewrite', {
-      sources: { segments: [], memtables: [rows.view(series, fieldIds, Infinity)], fieldIds },
+      sources: {
+        segments: [],
+        memtables: [rows.view(series, fieldIds, Infinity)],
+        fieldIds,
+        keepDeleted,
+      },
       series,
       range: { startUs: rows.minUs, endUs: rows.maxUs },
       partitionWidthUs: definition.partitionWidthUs,
-      folder: layout.tableFolder(definition.id),
+      folder: layout.tableFolder(definition.storageId),
       fileNumber: this.state.takeFileNumber(),
     });
   }

@@ -1,4 +1,5 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
+import type { DatabaseDefinition } from '../../catalog/relation.js';
 import { DEFAULT_DATABASE, type TableDefinition } from '../../catalog/table.js';
 import { type FileSystem, readWholeFile, writeDurably } from '../files/file-system.js';
 import {
@@ -11,6 +12,7 @@ import {
 } from '../files/framing.js';
 import { type Layout, SEGMENT_SUFFIX, WAL_SUFFIX } from '../files/layout.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
+import type { PlacedRelation } from './schema.js';
 
 /** Databases and tables are numbered from where PostgreSQL numbers its users' objects. */
 const FIRST_ID = 16_384;
@@ -29,8 +31,11 @@ export interface Manifest {
   readonly walPosition: number;
   readonly nextId: number;
   readonly nextFileNumber: number;
-  readonly databases: readonly { readonly id: number; readonly name: string }[];
-  /** By table id. */
+  readonly databases: readonly DatabaseDefinition[];
+  readonly views: readonly PlacedRelation[];
+  /** The last value of each sequence, and of each table's row numbers. */
+  readonly counters: readonly (readonly [id: number, value: number])[];
+  /** By storage id. */
   readonly tables: Readonly<Record<number, ManifestTable | undefined>>;
 }
 
@@ -58,6 +63,8 @@ export async function openManifest(files: FileSystem, layout: Layout): Promise<M
     nextId: FIRST_ID + 1,
     nextFileNumber: 1,
     databases: [{ id: FIRST_ID, name: DEFAULT_DATABASE }],
+    views: [],
+    counters: [],
     tables: {},
   };
   await writeManifest(files, layout, manifest);
@@ -76,13 +83,14 @@ export async function writeManifest(
   await files.syncFolder(layout.root);
 }
 
-/** Removes the segments of flushes and compactions that did not finish, or did not tidy up. */
+/** Removes dropped tables, and the segments of flushes and compactions that did not finish, or did not tidy up. */
 export async function removeUnlistedSegments(
   files: FileSystem,
   layout: Layout,
   manifest: Manifest,
 ): Promise<void> {
   for (const id of files.list(layout.tablesFolder).map(Number).filter(Number.isInteger)) {
+    if (manifest.tables[id] === undefined) await files.remove(layout.tableFolder(id));
     const listed = new Set(manifest.tables[id]?.segments.map((segment) => segment.name));
     for (const name of files.list(layout.tableFolder(id))) {
       if (!name.endsWith(SEGMENT_SUFFIX) || listed.has(name)) continue;

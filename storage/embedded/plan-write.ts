@@ -1,5 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import { IDS_PER_RELATION } from '../../catalog/relation.js';
 import {
   columnType,
   describeMetadataConflict,
@@ -11,52 +12,57 @@ import {
 } from '../../catalog/table.js';
 import { TEXT } from '../../catalog/types/index.js';
 import type { Column } from '../column.js';
-import { SeriesIndex, type TagValues } from '../series/series-index.js';
-import type { FieldWrite, SeriesKey, TableWrite, Write } from '../store.js';
+import { FIRST_ROW_NUMBER, rowCounterOf } from '../row-key.js';
+import { SeriesIndex } from '../series/series-index.js';
+import { SeriesNumbering } from '../series/series-numbering.js';
+import type { FieldWrite, TableWrite, Write } from '../store.js';
 import type { Operation } from '../wal/operations.js';
-import type { Schema } from './schema.js';
+import type { StoreState } from './store-state.js';
 
 /**
  * Turns a write into the operations that carry it out, or refuses it. It changes nothing, so a
  * write that the WAL then fails to take leaves no trace.
  */
-export function planWrite(schema: Schema, write: Write): Operation[] {
+export function planWrite(state: StoreState, write: Write): Operation[] {
+  const { schema } = state;
   const operations: Operation[] = [];
-  let { nextId } = schema;
-  const database = schema.databases.get(write.database);
+  let { nextId } = state;
+  const database = schema.findDatabase(write.database);
   const databaseId = database?.id ?? nextId++;
   if (database === undefined) {
-    if (schema.databases.size >= LIMITS.databases) {
+    if (schema.databases().length >= LIMITS.databases) {
       throw limitExceeded('the number of databases', LIMITS.databases);
     }
-    operations.push({ kind: 'database', id: databaseId, name: write.database });
+    operations.push({ kind: 'database', definition: { id: databaseId, name: write.database } });
   }
 
-  let tableCount = database?.tables.size ?? 0;
+  let tableCount = schema.relationCount(write.database);
   for (const rows of write.tables) {
-    const table = database?.tables.get(rows.table);
-    if (table?.fault) throw table.fault;
-    if (table === undefined && ++tableCount > LIMITS.tablesPerDatabase) {
+    const known = schema.findRelation(write.database, rows.table);
+    if (known?.kind === 'view' || (known?.revision ?? 0) !== (rows.revision ?? 0)) {
+      throw new SydraError(
+        SqlState.datatypeMismatch,
+        `"${rows.table}" changed while it was being written to`,
+      );
+    }
+    if (known === undefined && ++tableCount > LIMITS.tablesPerDatabase) {
       throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
     }
-    const index = table?.series ?? new SeriesIndex();
-    const definition = widen(
-      table?.definition ?? newIngestTable(nextId++, rows.table),
-      rows,
-      index,
-    );
-    if (definition !== table?.definition)
-      operations.push({ kind: 'table', databaseId, definition });
-    operations.push(...planRows(definition, index, rows));
+    const index = known === undefined ? new SeriesIndex() : state.storage(known).series;
+    const table =
+      known ?? newIngestTable((nextId += IDS_PER_RELATION) - IDS_PER_RELATION, rows.table);
+    const definition = widen(table, rows);
+    if (definition !== known) operations.push({ kind: 'relation', databaseId, definition });
+    operations.push(...planRows(state, definition, index, rows));
   }
-  return operations;
+  return nextId === state.nextId ? operations : [{ kind: 'ids', nextId }, ...operations];
 }
 
 /** The table with every tag, field and piece of metadata that the rows name. */
-function widen(table: TableDefinition, rows: TableWrite, index: SeriesIndex): TableDefinition {
+function widen(table: TableDefinition, rows: TableWrite): TableDefinition {
   const tagKeys = new Set<string>();
   for (const key of rows.series) {
-    if (key.foundIn !== index) for (const name of key.names) tagKeys.add(name);
+    if (key.foundIn !== table) for (const name of key.names) tagKeys.add(name);
   }
   for (const key of tagKeys) table = withIngestColumn(table, { role: 'tag', key, type: TEXT });
   for (const field of rows.fields) {
@@ -76,35 +82,24 @@ function checkField(table: TableDefinition, { key, type, metric }: FieldWrite): 
   if (conflict !== undefined) throw new SydraError(SqlState.datatypeMismatch, conflict);
 }
 
-function planRows(table: TableDefinition, index: SeriesIndex, write: TableWrite): Operation[] {
+function planRows(
+  state: StoreState,
+  table: TableDefinition,
+  index: SeriesIndex,
+  write: TableWrite,
+): Operation[] {
   const tags = table.columns.filter((column) => column.role === 'tag');
-  const tagIds = tags.map((column) => column.id);
-  const added: TagValues[] = [];
-  /** Two keys may be spelled apart, as with their tags in another order, and be one new series. */
-  const addedByText = new Map<string, number>();
-
-  const numberOf = (key: SeriesKey): number => {
-    if (key.foundIn === index) return key.foundAs;
-    const values = tags.map(
-      (tag) => key.values[key.names.indexOf(tag.ingestKey ?? tag.name)] ?? null,
+  const numbering = new SeriesNumbering(table, index);
+  const numbers = write.series.map((key) => {
+    if (key.foundIn === table) return key.foundAs;
+    const series = numbering.numberOf(
+      tags.map((tag) => key.values[key.names.indexOf(tag.ingestKey ?? tag.name)] ?? null),
     );
-    const known = index.find(tagIds, values);
-    if (known !== undefined) {
-      key.foundIn = index;
-      return (key.foundAs = known);
-    }
-    const text = JSON.stringify(values);
-    let series = addedByText.get(text);
-    if (series === undefined)
-      addedByText.set(text, (series = index.count + added.push(values) - 1));
+    if (series < index.count) [key.foundIn, key.foundAs] = [table, series];
     return series;
-  };
-  const numbers = write.series.map(numberOf);
-  if (index.count + added.length > LIMITS.seriesPerTable) {
-    throw limitExceeded(`the number of series of "${table.name}"`, LIMITS.seriesPerTable);
-  }
+  });
 
-  const { rowCount, time } = write;
+  const { rowCount } = write;
   const series = new Int32Array(rowCount);
   for (let row = 0; row < rowCount; row++) series[row] = numbers[write.seriesOfRow[row]];
   const fields = new Map<number, Column>();
@@ -113,8 +108,16 @@ function planRows(table: TableDefinition, index: SeriesIndex, write: TableWrite)
     if (stored !== undefined) fields.set(stored.id, column);
   }
 
-  const tableId = table.id;
-  const rows: Operation = { kind: 'rows', tableId, rows: { rowCount, series, time, fields } };
-  if (added.length === 0) return [rows];
-  return [{ kind: 'series', tableId, added: { first: index.count, tagIds, series: added } }, rows];
+  const { storageId } = table;
+  const { additions: added } = numbering;
+  const operations: Operation[] = added === undefined ? [] : [{ kind: 'series', storageId, added }];
+  let { time } = write;
+  if (table.key === null) {
+    const id = rowCounterOf(table);
+    const last = state.counters.get(id) ?? FIRST_ROW_NUMBER;
+    const remainders = Float64Array.from({ length: rowCount }, (_, row) => last + 1 + row);
+    time = { values: time.values, nulls: null, remainders, dictionary: null };
+    operations.push({ kind: 'counter', id, value: last + rowCount });
+  }
+  return [...operations, { kind: 'rows', storageId, rows: { rowCount, series, time, fields } }];
 }

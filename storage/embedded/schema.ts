@@ -1,57 +1,141 @@
-import type { SydraError } from '../../catalog/errors.js';
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import type {
+  DatabaseDefinition,
+  Definitions,
+  RelationDefinition,
+  TableSize,
+} from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
-import { SeriesIndex } from '../series/series-index.js';
+import type { SchemaChange } from '../wal/operations.js';
 
-export interface Database {
-  readonly id: number;
-  readonly name: string;
-  readonly tables: Map<string, Table>;
-}
-
-export interface Table {
+export interface PlacedRelation {
   readonly databaseId: number;
-  definition: TableDefinition;
-  readonly series: SeriesIndex;
-  /** Why its series file could not be read. Using the table raises this; others still work. */
-  fault: SydraError | null;
+  readonly definition: RelationDefinition;
 }
 
-/** The databases and tables as they are now, the changes that only the WAL has included. */
-export class Schema {
-  version = 0;
-  readonly databases = new Map<string, Database>();
-  readonly tables = new Map<number, Table>();
-  private readonly databasesById = new Map<number, Database>();
+/** What the store knows of relations besides their definitions. */
+export interface Figures {
+  sizeOf(table: TableDefinition): TableSize;
+  sequenceValue(id: number): number | undefined;
+}
 
-  constructor(public nextId: number) {}
+/** The databases and their relations: the store's, or a transaction's changed copy of those. */
+export class Schema implements Definitions {
+  version = {};
+  private databasesById = new Map<number, DatabaseDefinition>();
+  private databasesByName = new Map<string, DatabaseDefinition>();
+  private relationsById = new Map<number, PlacedRelation>();
+  /** By database id, then by name. */
+  private names = new Map<number, Map<string, RelationDefinition>>();
 
-  addDatabase(id: number, name: string): void {
-    const database: Database = { id, name, tables: new Map() };
-    this.databases.set(name, database);
-    this.databasesById.set(id, database);
-    this.version++;
-    this.nextId = Math.max(this.nextId, id + 1);
+  constructor(private readonly figures: Figures) {}
+
+  databases(): DatabaseDefinition[] {
+    return [...this.databasesById.values()];
   }
 
-  /** Adds a table, or replaces its definition. */
-  defineTable(databaseId: number, definition: TableDefinition): Table {
-    let table = this.tables.get(definition.id);
-    table ??= { databaseId, definition, series: new SeriesIndex(), fault: null };
-    table.definition = definition;
-    this.version++;
-    this.tables.set(definition.id, table);
-    this.databasesById.get(databaseId)?.tables.set(definition.name, table);
-    this.nextId = Math.max(this.nextId, definition.id + 1);
-    return table;
+  findDatabase(name: string): DatabaseDefinition | undefined {
+    return this.databasesByName.get(name);
   }
 
-  table(id: number): Table {
-    const table = this.tables.get(id);
-    if (table === undefined) throw new Error(`there is no table ${id}`);
-    return table;
+  relations(database: string): RelationDefinition[] {
+    return [...(this.namesIn(database)?.values() ?? [])];
+  }
+
+  relationCount(database: string): number {
+    return this.namesIn(database)?.size ?? 0;
+  }
+
+  findRelation(database: string, name: string): RelationDefinition | undefined {
+    return this.namesIn(database)?.get(name);
+  }
+
+  relationById(id: number): RelationDefinition | undefined {
+    return this.relationsById.get(id)?.definition;
+  }
+
+  placed(id: number): PlacedRelation | undefined {
+    return this.relationsById.get(id);
+  }
+
+  allRelations(): PlacedRelation[] {
+    return [...this.relationsById.values()];
+  }
+
+  sizeOf(table: TableDefinition): TableSize {
+    return this.figures.sizeOf(table);
+  }
+
+  sequenceValue(id: number): number | undefined {
+    return this.figures.sequenceValue(id);
+  }
+
+  copy(): Schema {
+    const copy = new Schema(this.figures);
+    copy.databasesById = new Map(this.databasesById);
+    copy.databasesByName = new Map(this.databasesByName);
+    copy.relationsById = new Map(this.relationsById);
+    copy.names = new Map([...this.names].map(([id, names]) => [id, new Map(names)]));
+    return copy;
+  }
+
+  /** Returns the definitions that the change replaced or dropped. */
+  apply(change: SchemaChange): RelationDefinition[] {
+    this.version = {};
+    switch (change.kind) {
+      case 'database': {
+        const { definition } = change;
+        if ((this.findDatabase(definition.name) ?? definition).id !== definition.id)
+          throw concurrentChange();
+        this.databasesById.set(definition.id, definition);
+        this.databasesByName.set(definition.name, definition);
+        if (!this.names.has(definition.id)) this.names.set(definition.id, new Map());
+        return [];
+      }
+      case 'dropDatabase': {
+        const dropped = [...(this.names.get(change.id)?.values() ?? [])].flatMap(({ id }) =>
+          this.remove(id),
+        );
+        this.databasesByName.delete(this.databasesById.get(change.id)?.name ?? '');
+        this.databasesById.delete(change.id);
+        this.names.delete(change.id);
+        return dropped;
+      }
+      case 'relation': {
+        const { databaseId, definition } = change;
+        const names = this.names.get(databaseId);
+        if (
+          names === undefined ||
+          (names.get(definition.name) ?? definition).id !== definition.id
+        ) {
+          throw concurrentChange();
+        }
+        const replaced = this.remove(definition.id);
+        this.relationsById.set(definition.id, { databaseId, definition });
+        names.set(definition.name, definition);
+        return replaced;
+      }
+      case 'dropRelation':
+        return this.remove(change.id);
+    }
+  }
+
+  private remove(id: number): RelationDefinition[] {
+    const known = this.relationsById.get(id);
+    if (known === undefined) return [];
+    this.relationsById.delete(id);
+    this.names.get(known.databaseId)?.delete(known.definition.name);
+    return [known.definition];
+  }
+
+  private namesIn(database: string): Map<string, RelationDefinition> | undefined {
+    return this.names.get(this.findDatabase(database)?.id ?? -1);
   }
 }
 
-export function idsOf(definition: TableDefinition, role: 'tag' | 'field'): number[] {
-  return definition.columns.filter((column) => column.role === role).map((column) => column.id);
+export function concurrentChange(what = 'change of a definition'): SydraError {
+  return new SydraError(
+    SqlState.serializationFailure,
+    `could not serialize access due to concurrent ${what}`,
+  );
 }

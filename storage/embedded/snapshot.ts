@@ -1,28 +1,36 @@
 import type { Pacer } from '../../catalog/pacer.js';
-import type { ColumnDefinition, TableDefinition } from '../../catalog/table.js';
+import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
+import type { Value } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
 import { Aggregation, type AggregationInput } from '../aggregate/aggregation.js';
-import { fieldsToScan, Scan } from '../read/scan.js';
+import { lookUpKeys } from '../read/look-up.js';
+import { Scan } from '../read/scan.js';
 import { SeriesReader } from '../read/series-reader.js';
-import type { SeriesIndex } from '../series/series-index.js';
-import type { AggregateRequest, RowSelection, ScanRequest, Snapshot, TimeRange } from '../store.js';
+import type {
+  AggregateRequest,
+  KeyMatches,
+  RowSelection,
+  ScanRequest,
+  Snapshot,
+  TimeRange,
+} from '../store.js';
 import type { StoreState } from './store-state.js';
 import type { Version } from './versions.js';
 
 export class EmbeddedSnapshot implements Snapshot {
-  private readonly version: Version;
-
-  constructor(private readonly state: StoreState) {
-    this.version = state.currentVersion();
-    state.pins.pin(this.version);
+  constructor(
+    private readonly state: StoreState,
+    private readonly version: Version = state.currentVersion(),
+  ) {
+    state.pins.pin(version);
   }
 
   scan(request: ScanRequest, pacer: Pacer): AsyncIterable<Batch> {
     const range = this.keptRange(request);
     const input = this.locate({ ...request, range });
-    const sources = input.sources(input.series, fieldsToScan(request));
-    const reader = new SeriesReader(input.segments, sources);
-    return new Scan({ ...request, range }, input.index).batches(reader, input.series, pacer);
+    const scan = new Scan({ ...request, range }, input.index);
+    const reader = new SeriesReader(input.segments, input.sources(input.series, scan.fieldIds));
+    return scan.batches(reader, input.series, pacer);
   }
 
   aggregate(request: AggregateRequest, pacer: Pacer): AsyncIterable<Batch> {
@@ -30,8 +38,20 @@ export class EmbeddedSnapshot implements Snapshot {
     return new Aggregation(kept, this.locate(kept)).batches(pacer);
   }
 
-  tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly (string | null)[]> {
-    return Promise.resolve(this.seriesIndex(table).tag(tag.id).dictionary);
+  tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly Value[]> {
+    return Promise.resolve(this.state.storage(table).series.tag(tag.id).values(columnType(tag)));
+  }
+
+  lookUp(table: TableDefinition, rows: Batch, pacer: Pacer): Promise<KeyMatches> {
+    const openReader = (
+      series: Int32Array,
+      range: TimeRange,
+      fieldIds: readonly number[],
+    ): SeriesReader => {
+      const input = this.locate({ table, tags: [], range }, series);
+      return new SeriesReader(input.segments, input.sources(series, fieldIds));
+    };
+    return lookUpKeys(table, rows, this.state.storage(table).series, openReader, pacer);
   }
 
   release(): void {
@@ -40,41 +60,36 @@ export class EmbeddedSnapshot implements Snapshot {
 
   /** Expired rows are hidden at once, so no answer depends on when their files are rewritten. */
   private keptRange({ table, range }: RowSelection): TimeRange {
-    return { ...range, startUs: Math.max(range.startUs, this.state.keepFromUs(table.name)) };
-  }
-
-  private seriesIndex({ id }: TableDefinition): SeriesIndex {
-    const { series, fault } = this.state.schema.table(id);
-    if (fault !== null) throw fault;
-    return series;
+    return { ...range, startUs: Math.max(range.startUs, this.state.keepFromUs(table)) };
   }
 
   /** Finds the series, segments and memtables that may hold the selected rows. */
-  private locate({ table, tags, range }: RowSelection): AggregationInput {
+  private locate({ table, tags, range }: RowSelection, chosen?: Int32Array): AggregationInput {
     const { state, version } = this;
     const share = ({ minUs, maxUs }: { minUs: number; maxUs: number }): number =>
       (Math.min(maxUs, range.endUs) - Math.max(minUs, range.startUs) + 1) / (maxUs - minUs + 1);
-    const segments = (version.manifest.tables[table.id]?.segments ?? []).filter(
+    const segments = (version.manifest.tables[table.storageId]?.segments ?? []).filter(
       (segment) => share(segment) > 0,
     );
-    const memtables = version.memtables
-      .flatMap((memtable) => memtable.tables.get(table.id) ?? [])
-      .filter((memtable) => share(memtable) > 0);
+    const memtables = version.memtables.flatMap(({ memtable, sequence }) => {
+      const rows = memtable.tables.get(table.storageId);
+      return rows !== undefined && rows.rowCount > 0 && share(rows) > 0 ? [{ rows, sequence }] : [];
+    });
 
-    const index = this.seriesIndex(table);
-    const series = index.select(tags);
-    const rowsInRange = [...segments, ...memtables].reduce(
+    const index = state.storage(table).series;
+    const series = chosen ?? index.select(tags);
+    const rowsInRange = [...segments, ...memtables.map(({ rows }) => rows)].reduce(
       (rows, source) => rows + source.rowCount * share(source),
       0,
     );
-    const files = segments.map((segment) => state.segmentFile(table.id, segment));
+    const files = segments.map((segment) => state.segmentFile(table.storageId, segment));
     return {
       index,
       series,
       estimatedRows: (rowsInRange * series.length) / Math.max(index.count, 1),
       sources: (slice, fieldIds) => ({
         segments: files,
-        memtables: memtables.map((memtable) => memtable.view(slice, fieldIds, version.sequence)),
+        memtables: memtables.map(({ rows, sequence }) => rows.view(slice, fieldIds, sequence)),
         fieldIds,
       }),
       segments: state.segments,

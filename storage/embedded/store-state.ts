@@ -1,3 +1,6 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import type { TableSize } from '../../catalog/relation.js';
+import { type TableDefinition, timeColumnOf } from '../../catalog/table.js';
 import type { FileSystem } from '../files/file-system.js';
 import { toStorageError } from '../files/framing.js';
 import type { Layout } from '../files/layout.js';
@@ -7,8 +10,10 @@ import { Memtable } from '../memtable/memtable.js';
 import { type SegmentFile, SegmentFiles } from '../segment/segment-files.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { readSeries } from '../series/series-file.js';
-import type { Operation } from '../wal/operations.js';
-import { type Manifest, manifestTables, writeManifest } from './manifest.js';
+import { SeriesIndex } from '../series/series-index.js';
+import { RecentWrites } from '../transaction/recent-writes.js';
+import type { Operation, SchemaChange } from '../wal/operations.js';
+import { type Manifest, type ManifestTable, manifestTables, writeManifest } from './manifest.js';
 import { Schema } from './schema.js';
 import { Serial } from './serial.js';
 import { type Version, VersionPins } from './versions.js';
@@ -22,9 +27,24 @@ export interface Environment {
   readonly retentionDays: (tableName: string) => number;
 }
 
+/** What is kept in memory of one table's rows, besides those in memtables. */
+export interface Storage {
+  readonly series: SeriesIndex;
+  /** Why its series file could not be read. Using the table raises this; others still work. */
+  fault: SydraError | null;
+  /** Whether a committed table has it. */
+  live: boolean;
+}
+
 /** What writes, readers, flushes and compactions share, and the only ways in which it changes. */
 export class StoreState {
-  readonly schema: Schema;
+  readonly schema = new Schema({
+    sizeOf: (table) => this.sizeOf(table),
+    sequenceValue: (id) => this.counters.get(id),
+  });
+  readonly counters: Map<number, number>;
+  readonly recentWrites = new RecentWrites();
+  nextId: number;
   readonly segments: SegmentFiles;
   readonly pins = new VersionPins();
   /** Takes new writes. */
@@ -34,6 +54,7 @@ export class StoreState {
 
   private readonly spareSlabs: SharedArrayBuffer[] = [];
   private readonly commits = new Serial();
+  private readonly storages = new Map<number, Storage>();
   private readonly removals = new Set<Promise<void>>();
   private sequence = 0;
   private nextFileNumber: number;
@@ -44,68 +65,120 @@ export class StoreState {
   ) {
     const { files, layout, log } = environment;
     this.segments = new SegmentFiles(files);
-    this.active = new Memtable(this.spareSlabs);
+    this.active = this.newMemtable();
     this.nextFileNumber = manifest.nextFileNumber;
-    this.schema = new Schema(manifest.nextId);
-    for (const { id, name } of manifest.databases) this.schema.addDatabase(id, name);
+    this.nextId = manifest.nextId;
+    this.counters = new Map(manifest.counters);
+    for (const definition of manifest.databases)
+      this.changeSchema({ kind: 'database', definition });
+    for (const view of manifest.views) this.changeSchema({ kind: 'relation', ...view });
     for (const { databaseId, definition, seriesBytes } of manifestTables(manifest)) {
-      const table = this.schema.defineTable(databaseId, definition);
-      const path = layout.seriesFile(definition.id);
+      this.changeSchema({ kind: 'relation', databaseId, definition });
+      const storage = this.storage(definition);
+      const path = layout.seriesFile(definition.storageId);
       try {
-        for (const added of readSeries(files, path, seriesBytes)) table.series.add(added);
+        for (const added of readSeries(files, path, seriesBytes)) storage.series.add(added);
       } catch (error) {
-        table.fault = toStorageError(error, `read ${path}`);
-        log.error({ table: definition.name }, table.fault.message);
+        storage.fault = toStorageError(error, `read ${path}`);
+        log.error({ table: definition.name }, storage.fault.message);
       }
     }
   }
 
   /** Applies one WAL record, with nothing in between that a reader could see. */
   apply(operations: readonly Operation[]): void {
-    const { schema, active } = this;
+    const { active } = this;
     this.sequence++;
     active.firstWriteAtMs ??= Date.now();
     for (const operation of operations) {
       switch (operation.kind) {
-        case 'database':
-          schema.addDatabase(operation.id, operation.name);
+        case 'ids':
+          this.nextId = Math.max(this.nextId, operation.nextId);
           break;
-        case 'table':
-          schema.defineTable(operation.databaseId, operation.definition);
+        case 'counter':
+          this.counters.set(operation.id, operation.value);
           break;
         case 'series': {
-          const table = schema.table(operation.tableId);
-          if (table.fault === null) table.series.add(operation.added);
-          active.table(operation.tableId).newSeries.push(operation.added);
+          // A transaction has already added the series of a table that it created.
+          const storage = this.storages.get(operation.storageId);
+          if (storage?.fault === null && operation.added.first >= storage.series.count)
+            storage.series.add(operation.added);
+          active.table(operation.storageId).newSeries.push(operation.added);
           break;
         }
         case 'rows':
-          active.table(operation.tableId).append(operation.rows, this.sequence);
+          active.table(operation.storageId).append(operation.rows, this.sequence);
+          this.recentWrites.record(this.sequence, operation.storageId, operation.rows);
           break;
+        default:
+          this.changeSchema(operation);
       }
     }
   }
 
+  /** Raises the table's fault, if it has one. */
+  storage({ storageId, name }: TableDefinition): Storage {
+    const storage = this.storages.get(storageId);
+    if (storage === undefined)
+      throw new SydraError(
+        SqlState.undefinedTable,
+        `relation "${name}" has been dropped or truncated`,
+      );
+    if (storage.fault !== null) throw storage.fault;
+    return storage;
+  }
+
+  isLive(storageId: number): boolean {
+    return this.storages.get(storageId)?.live ?? false;
+  }
+
+  isSound(storageId: number): boolean {
+    return this.isLive(storageId) && this.storages.get(storageId)?.fault === null;
+  }
+
+  /** Returns whether it is new. */
+  openStorage(storageId: number): boolean {
+    if (this.storages.has(storageId)) return false;
+    this.storages.set(storageId, { series: new SeriesIndex(), fault: null, live: false });
+    return true;
+  }
+
+  dropStorageIfUnused(storageId: number): void {
+    if (this.storages.get(storageId)?.live !== false) return;
+    const { sequence } = this;
+    this.pins.retire(
+      (version) => version.sequence <= sequence,
+      () => this.storages.delete(storageId),
+    );
+  }
+
   currentVersion(): Version {
+    const { manifest, sequence } = this;
     const memtables = this.frozen === null ? [this.active] : [this.frozen, this.active];
-    return { manifest: this.manifest, memtables, sequence: this.sequence };
+    return { manifest, memtables: memtables.map((memtable) => ({ memtable, sequence })), sequence };
+  }
+
+  newMemtable(): Memtable {
+    return new Memtable(this.spareSlabs);
+  }
+
+  retireMemtable(retired: Memtable): void {
+    this.pins.retire(
+      ({ memtables }) => memtables.some(({ memtable }) => memtable === retired),
+      () => retired.arena.release(),
+    );
   }
 
   freeze(): Memtable {
     this.frozen = this.active;
-    this.active = new Memtable(this.spareSlabs);
+    this.active = this.newMemtable();
     return this.frozen;
   }
 
   /** Lets go of the frozen memtable, at the very step at which its segments become live. */
   dropFrozen(): void {
-    const { frozen } = this;
-    if (frozen === null) return;
+    if (this.frozen !== null) this.retireMemtable(this.frozen);
     this.frozen = null;
-    this.pins.retire(
-      (version) => version.memtables.includes(frozen),
-      () => frozen.arena.release(),
-    );
   }
 
   /** Writes a changed manifest, then makes it live and calls `whenLive` in one step. */
@@ -122,24 +195,25 @@ export class StoreState {
     return this.nextFileNumber++;
   }
 
-  segmentFile(tableId: number, { name, sizeBytes }: SegmentInfo): SegmentFile {
-    return { path: this.environment.layout.segmentFile(tableId, name), sizeBytes };
+  segmentFile(storageId: number, { name, sizeBytes }: SegmentInfo): SegmentFile {
+    return { path: this.environment.layout.segmentFile(storageId, name), sizeBytes };
   }
 
   /** Deletes a segment that the manifest has ceased to list, once no reader uses it. */
-  retireSegment(tableId: number, segment: SegmentInfo): void {
-    const { path } = this.segmentFile(tableId, segment);
-    const remove = (): void => {
-      this.segments.close(path);
-      const removal: Promise<void> = this.environment.files
-        .remove(path)
-        .catch((err: unknown) => this.environment.log.warn({ err }, 'could not remove a segment'))
-        .finally(() => this.removals.delete(removal));
-      this.removals.add(removal);
-    };
+  retireSegment(storageId: number, segment: SegmentInfo): void {
+    const { path } = this.segmentFile(storageId, segment);
     this.pins.retire(
-      ({ manifest }) => manifest.tables[tableId]?.segments.includes(segment) ?? false,
-      remove,
+      ({ manifest }) => manifest.tables[storageId]?.segments.includes(segment) ?? false,
+      () => this.remove(path, [path]),
+    );
+  }
+
+  /** The same for all the files of a table. */
+  retireTable({ definition: { storageId }, segments }: ManifestTable): void {
+    const paths = segments.map((segment) => this.segmentFile(storageId, segment).path);
+    this.pins.retire(
+      ({ manifest }) => manifest.tables[storageId] !== undefined,
+      () => this.remove(this.environment.layout.tableFolder(storageId), paths),
     );
   }
 
@@ -148,8 +222,48 @@ export class StoreState {
   }
 
   /** The earliest time that retention keeps in a table. */
-  keepFromUs(tableName: string): number {
-    const days = this.environment.retentionDays(tableName);
-    return days === 0 ? -Infinity : Math.ceil(Date.now() - days * 86_400_000) * 1000;
+  keepFromUs(table: TableDefinition): number {
+    const days = this.environment.retentionDays(table.name);
+    if (days === 0 || timeColumnOf(table) === undefined) return -Infinity;
+    return Math.ceil(Date.now() - days * 86_400_000) * 1000;
+  }
+
+  private changeSchema(change: SchemaChange): void {
+    const replaced = this.schema.apply(change);
+    const kept =
+      change.kind === 'relation' && change.definition.kind === 'table'
+        ? change.definition.storageId
+        : -1;
+    const setLive = (storageId: number, live: boolean): void => {
+      this.openStorage(storageId);
+      Object.assign(this.storages.get(storageId) ?? {}, { live });
+    };
+    if (kept >= 0) setLive(kept, true);
+    for (const table of replaced) {
+      if (table.kind !== 'table' || table.storageId === kept) continue;
+      setLive(table.storageId, false);
+      this.dropStorageIfUnused(table.storageId);
+    }
+  }
+
+  private sizeOf({ storageId }: TableDefinition): TableSize {
+    const stored = this.manifest.tables[storageId];
+    let [rowCount, sizeBytes] = [0, stored?.seriesBytes ?? 0];
+    for (const segment of stored?.segments ?? []) {
+      rowCount += segment.rowCount;
+      sizeBytes += segment.sizeBytes;
+    }
+    for (const memtable of [this.frozen, this.active])
+      rowCount += memtable?.tables.get(storageId)?.rowCount ?? 0;
+    return { rowCount, sizeBytes };
+  }
+
+  private remove(path: string, segmentPaths: readonly string[]): void {
+    for (const each of segmentPaths) this.segments.close(each);
+    const removal: Promise<void> = this.environment.files
+      .remove(path)
+      .catch((err: unknown) => this.environment.log.warn({ err, path }, 'could not remove a file'))
+      .finally(() => this.removals.delete(removal));
+    this.removals.add(removal);
   }
 }

@@ -4,13 +4,14 @@ import type { Manifest } from './manifest.js';
 /** Which files and memtables made up the store at one moment, and its last write by then. */
 export interface Version {
   readonly manifest: Manifest;
-  /** Oldest first. */
-  readonly memtables: readonly Memtable[];
+  /** Oldest first, each with the last of its writes that counts. */
+  readonly memtables: readonly { readonly memtable: Memtable; readonly sequence: number }[];
   readonly sequence: number;
 }
 
 interface Retired {
   readonly users: Set<Version>;
+  readonly isUsedBy: (version: Version) => boolean;
   readonly free: () => void;
 }
 
@@ -19,8 +20,10 @@ export class VersionPins {
   private readonly pinned = new Set<Version>();
   private retired: Retired[] = [];
 
+  /** A version may be built on one that is pinned, and so use things that are already retired. */
   pin(version: Version): void {
     this.pinned.add(version);
+    for (const { users, isUsedBy } of this.retired) if (isUsedBy(version)) users.add(version);
   }
 
   unpin(version: Version): void {
@@ -30,7 +33,7 @@ export class VersionPins {
   }
 
   retire(isUsedBy: (version: Version) => boolean, free: () => void): void {
-    this.retired.push({ users: new Set([...this.pinned].filter(isUsedBy)), free });
+    this.retired.push({ users: new Set([...this.pinned].filter(isUsedBy)), isUsedBy, free });
     this.collect();
   }
 

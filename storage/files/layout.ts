@@ -19,15 +19,15 @@ export class Layout {
     return join(this.walFolder, String(position).padStart(16, '0') + WAL_SUFFIX);
   }
 
-  tableFolder(tableId: number): string {
-    return join(this.tablesFolder, String(tableId));
+  tableFolder(storageId: number): string {
+    return join(this.tablesFolder, String(storageId));
   }
 
-  seriesFile(tableId: number): string {
-    return join(this.tableFolder(tableId), 'series');
+  seriesFile(storageId: number): string {
+    return join(this.tableFolder(storageId), 'series');
   }
 
-  segmentFile(tableId: number, name: string): string {
-    return join(this.tableFolder(tableId), name);
+  segmentFile(storageId: number, name: string): string {
+    return join(this.tableFolder(storageId), name);
   }
 }

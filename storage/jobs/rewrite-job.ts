@@ -5,6 +5,7 @@ import { SEGMENT_SUFFIX } from '../files/layout.js';
 import { bucketStart } from '../read/buckets.js';
 import type { Rows } from '../read/rows.js';
 import { SeriesReader, type TableSources } from '../read/series-reader.js';
+import { ACTION_ID } from '../row-key.js';
 import { SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound, type SegmentInfo } from '../segment/segment-index.js';
 import { SegmentWriter } from '../segment/segment-writer.js';
@@ -31,6 +32,8 @@ type Run = (partitionUs: number, series: number, rows: Rows, start: number, end:
 export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise<SegmentInfo[]> {
   const segments = new SegmentFiles(files);
   const reader = new SeriesReader(segments, job.sources);
+  const { fieldIds, keepDeleted } = job.sources;
+  const writtenIds = keepDeleted ? [...fieldIds, ACTION_ID] : fieldIds;
   const names = new Map<number, string>();
   const writers = new Map<number, SegmentWriter>();
   const closeWriters = (): void => {
@@ -46,7 +49,7 @@ export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise
         if (writer === undefined) {
           const name = `${job.fileNumber}-${names.size}${SEGMENT_SUFFIX}`;
           names.set(partitionUs, name);
-          writer = new SegmentWriter(files, job.folder, name, job.sources.fieldIds);
+          writer = new SegmentWriter(files, job.folder, name, writtenIds);
           writers.set(partitionUs, writer);
         }
         writer.append(series, rows, start, end);

@@ -24,6 +24,7 @@ export class MemtableSource implements RowSource, Rows {
   /** The time column, then the fields: each one's lane in every chunk, and its gathered rows. */
   private readonly lanes: (Column | null)[][];
   private readonly buffers: ColumnBuffer[];
+  private readonly present: boolean[];
 
   constructor(private readonly view: MemtableView) {
     this.lanes = [view.chunks.map((chunk) => chunk.time)];
@@ -31,6 +32,7 @@ export class MemtableSource implements RowSource, Rows {
       this.lanes.push(view.chunks.map((chunk) => chunk.fields[field]));
     }
     this.buffers = this.lanes.map(() => new ColumnBuffer());
+    this.present = this.lanes.map((lanes) => lanes.some((lane) => lane !== null));
   }
 
   collect(series: number, range: TimeRange, pieces: Piece[]): void {
@@ -53,8 +55,8 @@ export class MemtableSource implements RowSource, Rows {
     return this.gather(0);
   }
 
-  field(field: number): Column {
-    return this.gather(field + 1);
+  field(field: number): Column | null {
+    return this.present[field + 1] ? this.gather(field + 1) : null;
   }
 
   statistics(): null {

@@ -3,6 +3,7 @@ import { TableMemtable } from './table-memtable.js';
 
 /** The rows of all tables that one stretch of the WAL holds. */
 export class Memtable {
+  /** By storage id. */
   readonly tables = new Map<number, TableMemtable>();
   readonly arena: Arena;
   /** When its first write came, or `null` while it has had none. */
@@ -16,9 +17,9 @@ export class Memtable {
     return this.arena.sizeBytes;
   }
 
-  table(tableId: number): TableMemtable {
-    let table = this.tables.get(tableId);
-    if (table === undefined) this.tables.set(tableId, (table = new TableMemtable(this.arena)));
+  table(storageId: number): TableMemtable {
+    let table = this.tables.get(storageId);
+    if (table === undefined) this.tables.set(storageId, (table = new TableMemtable(this.arena)));
     return table;
   }
 }

@@ -1,4 +1,5 @@
 import { type Column, copyInto } from '../column.js';
+import { ACTION_ID } from '../row-key.js';
 import { lowerBound } from '../segment/segment-index.js';
 import type { NewSeries } from '../series/series-index.js';
 import type { Arena } from './arena.js';
@@ -88,9 +89,9 @@ export class TableMemtable {
       maxUsSoFar,
       time,
       previous,
-      fields: fieldIds.map((id) => fields.get(id) ?? null),
+      fields: [...fieldIds, ACTION_ID].map((id) => fields.get(id) ?? null),
     }));
-    return { chunks, fieldCount: fieldIds.length, series, lastRows };
+    return { chunks, fieldCount: fieldIds.length + 1, series, lastRows };
   }
 
   private chunkFor(fields: ReadonlyMap<number, Column>, rowCount: number): Chunk {

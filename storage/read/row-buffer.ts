@@ -1,4 +1,5 @@
 import { type Column, ColumnBuffer } from '../column.js';
+import { Action } from '../row-key.js';
 import type { Rows } from './rows.js';
 
 /** Rows copied out of their sources. */
@@ -55,7 +56,8 @@ export class RowBuffer implements Rows {
 
   /**
    * Becomes the rows of `input`, which holds them in the order in which they were written, sorted
-   * by time. Rows with one key become one row, each field from the last row that has it.
+   * by time. Rows with one key become one row, each field from the last row that has it, going
+   * back no further than a row with an action. The action is the last field.
    */
   fillByMerging(input: RowBuffer): this {
     const { values: times, remainders } = input.times;
@@ -73,15 +75,23 @@ export class RowBuffer implements Rows {
 
     this.clear();
     for (const end of keyEnds) this.times.pushRow(input.times, order[end - 1]);
+    const actions = input.fields[input.fields.length - 1];
+    const hasAction = (i: number): boolean => actions.nulls?.[order[i]] !== 1;
+    const keyStarts = keyEnds.map((end, key) => {
+      let start = end - 1;
+      while (start > (key === 0 ? 0 : keyEnds[key - 1]) && !hasAction(start)) start--;
+      return start;
+    });
     input.fields.forEach((source, field) => {
       const { nulls } = source;
-      let start = 0;
-      for (const end of keyEnds) {
+      keyEnds.forEach((end, key) => {
         let last = end - 1;
-        while (nulls !== null && last > start && nulls[order[last]] === 1) last--;
-        this.fields[field].pushRow(source, order[last]);
-        start = end;
-      }
+        while (nulls !== null && last > keyStarts[key] && nulls[order[last]] === 1) last--;
+        // A row that was deleted and written again must go on hiding what lies before it.
+        if (source === actions && last < end - 1 && hasAction(last))
+          this.fields[field].push(Action.replace);
+        else this.fields[field].pushRow(source, order[last]);
+      });
     });
     this.start = 0;
     this.end = this.rowCount;

@@ -1,36 +1,26 @@
 import type { Pacer } from '../../catalog/pacer.js';
-import type { ColumnDefinition } from '../../catalog/table.js';
-import { type Batch, BATCH_ROWS, type Vector } from '../../catalog/vector.js';
+import { type Batch, BATCH_ROWS } from '../../catalog/vector.js';
 import { GROUP_ROWS } from '../segment/row-group.js';
 import type { SeriesIndex } from '../series/series-index.js';
 import type { ScanRequest } from '../store.js';
-import { RowBuffer } from './row-buffer.js';
+import { BatchBuilder } from './batch-builder.js';
 import type { Rows } from './rows.js';
 import type { SeriesReader } from './series-reader.js';
-import { fieldVector, tagVector } from './vectors.js';
-
-/** The fields that a scan reads: those that it returns, then those that it only tests. */
-export function fieldsToScan({ columns, bounds }: ScanRequest): number[] {
-  const returned = columns.filter((column) => column.role === 'field').map((column) => column.id);
-  return [...new Set([...returned, ...bounds.map((each) => each.columnId)])];
-}
 
 /** Copies the rows of some series out of a reader into batches. */
 export class Scan {
-  private readonly fieldIds: number[];
-  private readonly returnedFields: number;
-  private buffer: RowBuffer;
-  /** Where each series' rows end in `buffer`. */
-  private runs: { series: number; end: number }[] = [];
+  /** The fields that it reads: those that it returns, then those that it only tests. */
+  readonly fieldIds: number[];
+  private readonly output: BatchBuilder;
   private positions = new Int32Array(0);
 
   constructor(
     private readonly request: ScanRequest,
-    private readonly index: SeriesIndex,
+    index: SeriesIndex,
   ) {
-    this.fieldIds = fieldsToScan(request);
-    this.returnedFields = request.columns.filter((column) => column.role === 'field').length;
-    this.buffer = new RowBuffer(this.returnedFields);
+    const { table, columns, withLocator, bounds } = request;
+    this.output = new BatchBuilder(table, columns, withLocator, index);
+    this.fieldIds = [...new Set([...this.output.fieldIds, ...bounds.map((each) => each.columnId)])];
   }
 
   async *batches(reader: SeriesReader, selected: Int32Array, pacer: Pacer): AsyncGenerator<Batch> {
@@ -40,24 +30,25 @@ export class Scan {
       for (let wanted = limitPerSeries; wanted > 0;) {
         const rows = reader.next();
         if (rows !== null) wanted -= this.take(series, rows, wanted);
-        if (this.buffer.rowCount > BATCH_ROWS - GROUP_ROWS) yield this.finishBatch(BATCH_ROWS);
+        if (this.output.buffer.rowCount > BATCH_ROWS - GROUP_ROWS)
+          yield this.output.finish(BATCH_ROWS);
         if (pacer.due) await pacer.pause();
         if (rows === null) break;
       }
     }
-    if (this.buffer.rowCount > 0) yield this.finishBatch(0);
+    if (this.output.buffer.rowCount > 0) yield this.output.finish(0);
   }
 
   private take(series: number, rows: Rows, wanted: number): number {
     const { bounds, direction } = this.request;
     let count = Math.min(rows.end - rows.start, wanted);
     if (bounds.length === 0 && direction === 'forward') {
-      this.buffer.pushRange(rows, rows.start, rows.start + count);
+      this.output.buffer.pushRange(rows, rows.start, rows.start + count);
     } else {
       count = Math.min(this.listPositions(rows), wanted);
-      if (count > 0) this.buffer.pushRows(rows, this.positions, count);
+      if (count > 0) this.output.buffer.pushRows(rows, this.positions, count);
     }
-    if (count > 0) this.runs.push({ series, end: this.buffer.rowCount });
+    if (count > 0) this.output.endRun(series);
     return count;
   }
 
@@ -85,38 +76,5 @@ export class Scan {
       count = kept;
     }
     return count;
-  }
-
-  private finishBatch(nextCapacity: number): Batch {
-    const { buffer, runs } = this;
-    const { rowCount } = buffer;
-    const oneSeries = runs[0].series === runs[runs.length - 1].series;
-    let seriesOfRow: Int32Array | undefined;
-    const vectorOf = (column: ColumnDefinition): Vector => {
-      switch (column.role) {
-        case 'time':
-          return { kind: 'numbers', values: buffer.times.values, nulls: null };
-        case 'field': {
-          const field = buffer.fields[this.fieldIds.indexOf(column.id)];
-          return fieldVector(field, rowCount, column.typeOid);
-        }
-        case 'tag': {
-          const tag = this.index.tag(column.id);
-          if (!oneSeries) return tagVector(tag, (seriesOfRow ??= this.expandRuns()), rowCount);
-          return { kind: 'constant', value: tag.dictionary[tag.codes[runs[0].series]] };
-        }
-      }
-    };
-    const columns = this.request.columns.map(vectorOf);
-    this.buffer = new RowBuffer(this.returnedFields, nextCapacity);
-    this.runs = [];
-    return { rowCount, columns };
-  }
-
-  private expandRuns(): Int32Array {
-    const seriesOfRow = new Int32Array(this.buffer.rowCount);
-    let row = 0;
-    for (const { series, end } of this.runs) while (row < end) seriesOfRow[row++] = series;
-    return seriesOfRow;
   }
 }

@@ -1,5 +1,7 @@
+import { rowRange } from '../../catalog/vector.js';
 import { MemtableSource } from '../memtable/memtable-source.js';
 import type { MemtableView } from '../memtable/table-memtable.js';
+import { Action, ACTION_ID } from '../row-key.js';
 import { RowGroupReader } from '../segment/row-group.js';
 import type { SegmentFile, SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound } from '../segment/segment-index.js';
@@ -12,8 +14,10 @@ import type { Piece, Rows, RowSource } from './rows.js';
 export interface TableSources {
   readonly segments: readonly SegmentFile[];
   readonly memtables: readonly MemtableView[];
-  /** The fields to read. */
+  /** The fields to read. Rows come with their action as one more. */
   readonly fieldIds: readonly number[];
+  /** For a rewrite that leaves older segments out, in which a deleted row may still lie. */
+  readonly keepDeleted?: boolean;
 }
 
 /**
@@ -26,6 +30,8 @@ export interface TableSources {
 export class SeriesReader {
   private readonly sources: RowSource[];
   private readonly fieldCount: number;
+  private readonly keepDeleted: boolean;
+  private survivors: RowBuffer | undefined;
   private buffers: [input: RowBuffer, output: RowBuffer] | undefined;
 
   private pieces: Piece[] = [];
@@ -36,7 +42,10 @@ export class SeriesReader {
   private startUs = 0;
   private endUs = 0;
 
-  constructor(files: SegmentFiles, { segments, memtables, fieldIds }: TableSources) {
+  constructor(files: SegmentFiles, sources: TableSources) {
+    const { segments, memtables } = sources;
+    const fieldIds = [...sources.fieldIds, ACTION_ID];
+    this.keepDeleted = sources.keepDeleted ?? false;
     const groups = new RowGroupReader(files, fieldIds);
     this.fieldCount = fieldIds.length;
     this.sources = [
@@ -64,9 +73,25 @@ export class SeriesReader {
     while (this.startUs <= this.endUs) {
       if (this.active.length === 0 && this.admitted === this.pieces.length) break;
       const rows = this.backward ? this.stepBackward() : this.stepForward();
-      if (rows !== null) return rows;
+      const kept = rows === null || this.keepDeleted ? rows : this.withoutDeleted(rows);
+      if (kept !== null) return kept;
     }
     return null;
+  }
+
+  private withoutDeleted(rows: Rows): Rows | null {
+    const actions = rows.field(this.fieldCount - 1);
+    if (!actions?.values.subarray(rows.start, rows.end).includes(Action.delete)) return rows;
+    const positions = rowRange(rows.start, rows.end).filter(
+      (row) => actions.values[row] !== Action.delete,
+    );
+    if (positions.length === 0) return null;
+    const survivors = (this.survivors ??= new RowBuffer(this.fieldCount));
+    survivors.clear();
+    survivors.pushRows(rows, positions, positions.length);
+    survivors.start = 0;
+    survivors.end = positions.length;
+    return survivors;
   }
 
   private stepForward(): Rows | null {

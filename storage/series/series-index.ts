@@ -1,11 +1,10 @@
+import { columnType } from '../../catalog/table.js';
 import { rowRange } from '../../catalog/vector.js';
 import { copyInto } from '../column.js';
 import type { TagFilter } from '../store.js';
+import { NO_SERIES, NULL_CODE, TagColumn } from './tag-column.js';
 
-const NO_SERIES = -1;
-const NULL_CODE = 0;
-
-/** A series' tags, by the position of each in a list of column ids. */
+/** A series' tags as words, by the position of each in a list of column ids. */
 export type TagValues = readonly (string | null)[];
 
 /** Series that take the numbers from `first` on. The WAL and the series file hold these. */
@@ -13,58 +12,6 @@ export interface NewSeries {
   readonly first: number;
   readonly tagIds: readonly number[];
   readonly series: readonly TagValues[];
-}
-
-/** One tag of every series: a dictionary of its values, and for each value a chain of series. */
-class TagColumn {
-  readonly dictionary: (string | null)[] = [null];
-  /** By series. Series from before the tag existed have `NULL_CODE`. */
-  codes = new Int32Array(0);
-  private readonly codeOfValue = new Map<string, number>();
-  private readonly lastSeries: number[] = [NO_SERIES];
-  private readonly seriesCounts: number[] = [0];
-  private previousSeries = new Int32Array(0);
-
-  codeOf(value: string | null): number | undefined {
-    return value === null ? NULL_CODE : this.codeOfValue.get(value);
-  }
-
-  reserve(capacity: number): void {
-    this.codes = copyInto(new Int32Array(capacity), this.codes);
-    this.previousSeries = copyInto(new Int32Array(capacity), this.previousSeries);
-  }
-
-  set(series: number, value: string): number {
-    let code = this.codeOfValue.get(value);
-    if (code === undefined) {
-      this.codeOfValue.set(value, (code = this.dictionary.push(value) - 1));
-      this.lastSeries.push(NO_SERIES);
-      this.seriesCounts.push(0);
-    }
-    this.codes[series] = code;
-    this.previousSeries[series] = this.lastSeries[code];
-    this.lastSeries[code] = series;
-    this.seriesCounts[code]++;
-    return code;
-  }
-
-  /** How many series have one of `codes`. NULL has no chain, so it counts as all of them. */
-  countWith(codes: ReadonlySet<number>): number {
-    let count = codes.has(NULL_CODE) ? Infinity : 0;
-    for (const code of codes) count += this.seriesCounts[code];
-    return count;
-  }
-
-  seriesWith(codes: ReadonlySet<number>): Int32Array {
-    const found = new Int32Array(this.countWith(codes));
-    let count = 0;
-    for (const code of codes) {
-      for (let each = this.lastSeries[code]; each !== NO_SERIES; each = this.previousSeries[each]) {
-        found[count++] = each;
-      }
-    }
-    return found.sort();
-  }
 }
 
 /** Numbers a table's series from 0, and finds them by all of their tags or by some. */
@@ -120,9 +67,9 @@ export class SeriesIndex {
 
   /** The series that pass every filter, in ascending order. */
   select(filters: readonly TagFilter[]): Int32Array {
-    const tests = filters.map(({ columnId, values }) => {
-      const tag = this.tag(columnId);
-      const codes = new Set(values.flatMap((value) => tag.codeOf(value) ?? []));
+    const tests = filters.map(({ column, values }) => {
+      const [tag, type] = [this.tag(column.id), columnType(column)];
+      const codes = new Set(values.flatMap((value) => tag.codesEqualTo(value, type)));
       return { tag, codes, count: Math.min(tag.countWith(codes), this.count) };
     });
     const [narrowest] = tests.sort((a, b) => a.count - b.count);

@@ -1,15 +1,26 @@
-import type { TableDefinition } from '../../catalog/table.js';
+import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
 import type { ByteWriter } from '../codec/bytes.js';
 import type { Column } from '../column.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
 import type { NewSeries } from '../series/series-index.js';
 
+export type SchemaChange =
+  | { readonly kind: 'database'; readonly definition: DatabaseDefinition }
+  | { readonly kind: 'dropDatabase'; readonly id: number }
+  | {
+      readonly kind: 'relation';
+      readonly databaseId: number;
+      readonly definition: RelationDefinition;
+    }
+  | { readonly kind: 'dropRelation'; readonly id: number };
+
 /** One WAL record is a list of these, applied whole both when it is written and in recovery. */
 export type Operation =
-  | { readonly kind: 'database'; readonly id: number; readonly name: string }
-  | { readonly kind: 'table'; readonly databaseId: number; readonly definition: TableDefinition }
-  | { readonly kind: 'series'; readonly tableId: number; readonly added: NewSeries }
-  | { readonly kind: 'rows'; readonly tableId: number; readonly rows: ResolvedRows };
+  | SchemaChange
+  | { readonly kind: 'ids'; readonly nextId: number }
+  | { readonly kind: 'counter'; readonly id: number; readonly value: number }
+  | { readonly kind: 'series'; readonly storageId: number; readonly added: NewSeries }
+  | { readonly kind: 'rows'; readonly storageId: number; readonly rows: ResolvedRows };
 
 /** A column's id (0 for time), whether it has nulls and remainders, and its dictionary. */
 type ColumnOutline = [id: number, nulls: 0 | 1, remainders: 0 | 1, readonly string[] | null];
@@ -17,7 +28,7 @@ type ColumnOutline = [id: number, nulls: 0 | 1, remainders: 0 | 1, readonly stri
 /** In the record's JSON, rows are only outlined; their lanes follow it as raw memory. */
 type Outline =
   | Exclude<Operation, { kind: 'rows' }>
-  | { kind: 'rows'; tableId: number; rowCount: number; columns: ColumnOutline[] };
+  | { kind: 'rows'; storageId: number; rowCount: number; columns: ColumnOutline[] };
 
 type Lane = Float64Array | Int32Array | Uint8Array;
 
@@ -41,7 +52,7 @@ export function encodeOperations(out: ByteWriter, operations: readonly Operation
       addLane(column.values);
       return [id, addLane(column.nulls), addLane(column.remainders), column.dictionary];
     });
-    return { kind: 'rows', tableId: operation.tableId, rowCount, columns };
+    return { kind: 'rows', storageId: operation.storageId, rowCount, columns };
   });
 
   const json = Buffer.from(JSON.stringify(outlines));
@@ -59,7 +70,7 @@ export function decodeOperations(payload: Buffer): Operation[] {
 
   return outlines.map((outline): Operation => {
     if (outline.kind !== 'rows') return outline;
-    const { tableId, rowCount } = outline;
+    const { storageId, rowCount } = outline;
     const nextLane = <T extends Lane>(
       View: new (buffer: ArrayBufferLike, offset: number, length: number) => T,
     ): T => {
@@ -79,6 +90,6 @@ export function decodeOperations(payload: Buffer): Operation[] {
         },
       ],
     );
-    return { kind: 'rows', tableId, rows: { rowCount, series, time, fields: new Map(fields) } };
+    return { kind: 'rows', storageId, rows: { rowCount, series, time, fields: new Map(fields) } };
   });
 }

@@ -90,7 +90,7 @@ function totals(rows) {
 }
 
 async function checkAggregate({ store }, model, random) {
-  const table = store.findTable('sydra', 'm');
+  const table = store.definitions.findRelation('sydra', 'm');
   const named = (name) => table.columns.find((each) => each.name === name);
   const column = named(random.pick(['count', 'big', 'level'])) ?? named('count');
   if (column === undefined) return;
@@ -132,13 +132,15 @@ async function checkAggregate({ store }, model, random) {
 }
 
 async function checkScan(opened, model, random) {
-  const host = opened.store.findTable('sydra', 'm').columns.find(({ name }) => name === 'host');
+  const host = opened.store.definitions
+    .findRelation('sydra', 'm')
+    .columns.find(({ name }) => name === 'host');
   const hosts = host && random.chance(0.5) ? ['a', random.pick([null, 'b', 'absent'])] : undefined;
   const request = {
     range: drawRange(random),
     direction: random.pick(['forward', 'backward']),
     limitPerSeries: random.pick([1, 1500, Infinity]),
-    tags: hosts ? [{ columnId: host.id, values: hosts }] : [],
+    tags: hosts ? [{ column: host, values: hosts }] : [],
   };
   assert.deepEqual(await opened.rows('m', request), model.rows({ ...request, hosts }));
 }

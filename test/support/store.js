@@ -36,7 +36,7 @@ export async function openStore(options) {
 
   /** Rows as objects without their NULLs, one series after another. */
   async function rows(name, request = {}, snapshot = undefined) {
-    const table = store.findTable('sydra', name);
+    const table = store.definitions.findRelation('sydra', name);
     if (table === undefined) return [];
     const { columns } = table;
     const defaults = {

@@ -10,7 +10,7 @@ async function load(body, format, unit) {
   const { store, ingest, rows } = await openStore({ files: new MemoryFiles() });
   const result = await ingest(body, format, unit);
   const tables = {};
-  for (const { name } of store.tables('sydra'))
+  for (const { name } of store.definitions.relations('sydra'))
     Object.defineProperty(tables, name, { value: await rows(name), enumerable: true });
   await store.close();
   return { ...result, tables };

@@ -1,0 +1,102 @@
+import { INT4 } from '../../catalog/types/index.js';
+import type { Value } from '../../catalog/types/sql-type.js';
+import { type Batch, BATCH_ROWS, takeRows, valueAt, type Vector } from '../../catalog/vector.js';
+import type { Reducer } from '../functions/aggregates/aggregate-function.js';
+import type { AggregateCall } from '../plan/plan.js';
+import { GroupTable } from './group-table.js';
+import type { MemoryShare, Run } from './run.js';
+import { sortAll } from './sort.js';
+import { sizeOfBatch, vectorOf } from './vectors.js';
+
+/** Takes one row into a state, unless the aggregate is strict and its first argument is NULL. */
+export function stepRow(
+  reducer: Reducer,
+  strict: boolean,
+  state: unknown,
+  args: readonly Vector[],
+  row: number,
+): unknown {
+  const first = args.length === 0 ? true : valueAt(args[0], row);
+  if (strict && first === null) return state;
+  if (args.length <= 1) return reducer.step(state, first);
+  if (args.length === 2) return reducer.step(state, first, valueAt(args[1], row));
+  return reducer.step(state, ...args.map((arg) => valueAt(arg, row)));
+}
+
+/** The states of one aggregate call, for every group. */
+export class Accumulator {
+  private readonly reducer: Reducer;
+  private readonly states: unknown[] = [];
+  /** For DISTINCT: the pairs of a group and arguments that have been counted. */
+  private readonly seen: GroupTable | null;
+  /** For ORDER BY: each row's arguments, sort keys and group, until all have come. */
+  private readonly unsorted: Batch[] = [];
+
+  constructor(
+    private readonly call: AggregateCall,
+    private readonly run: Run,
+    private readonly memory: MemoryShare,
+  ) {
+    const types = call.args.map((arg) => arg.type);
+    this.reducer = call.callee.bind(types, run.context);
+    this.seen = call.distinct ? new GroupTable([INT4, ...types], memory) : null;
+  }
+
+  /** `input` has the call's arguments and then its sort keys. */
+  add(input: Batch, groupOfRow: Int32Array): void {
+    const { call, seen, memory } = this;
+    let [batch, groups] = [input, groupOfRow];
+    const groupVector = (): Vector => ({
+      kind: 'numbers',
+      values: Float64Array.from(groups),
+      nulls: null,
+    });
+    if (seen !== null) {
+      const rows = seen.addNew(
+        [groupVector(), ...batch.columns.slice(0, call.args.length)],
+        batch.rowCount,
+      );
+      [batch, groups] = [takeRows(batch, rows), rows.map((row) => groupOfRow[row])];
+    }
+    if (batch.rowCount === 0) return;
+    if (call.callee.holdsValues) memory.grow(sizeOfBatch(batch));
+    if (call.order.length === 0) return this.step(batch.columns, groups);
+    memory.grow(2 * sizeOfBatch(batch));
+    this.unsorted.push({ rowCount: batch.rowCount, columns: [...batch.columns, groupVector()] });
+  }
+
+  async finishInput(): Promise<void> {
+    const { args, order } = this.call;
+    if (this.unsorted.length === 0) return;
+    const keys = order.map((key, i) => ({
+      ...key,
+      position: args.length + i,
+      type: key.expression.type,
+    }));
+    const [all, sorted] = await sortAll(this.unsorted.splice(0), keys, this.run);
+    for (let start = 0; start < sorted.length; start += BATCH_ROWS) {
+      const rows = sorted.subarray(start, start + BATCH_ROWS);
+      const groups = rows.map((row) => valueAt(all.columns[all.columns.length - 1], row) as number);
+      this.step(takeRows(all, rows).columns.slice(0, args.length), groups);
+      if (this.run.pacer.due) await this.run.pacer.pause();
+    }
+  }
+
+  results(start: number, end: number): Vector {
+    const { states, reducer } = this;
+    while (states.length < end) states.push(reducer.start());
+    const values: Value[] = [];
+    for (let group = start; group < end; group++) values.push(reducer.finish(states[group]));
+    return vectorOf(values);
+  }
+
+  private step(args: readonly Vector[], groups: Int32Array): void {
+    const { states, reducer } = this;
+    const { strict } = this.call.callee;
+    for (let row = 0; row < groups.length; row++) {
+      const group = groups[row];
+      while (states.length <= group) states.push(reducer.start());
+      states[group] = stepRow(reducer, strict, states[group], args, row);
+    }
+  }
+}

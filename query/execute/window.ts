@@ -1,0 +1,169 @@
+import type { Value } from '../../catalog/types/sql-type.js';
+import {
+  type Batch,
+  BATCH_ROWS,
+  sliceBatch,
+  takeRows,
+  valueAt,
+  type Vector,
+} from '../../catalog/vector.js';
+import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
+import type { Bound } from '../plan/bound.js';
+import type { BoundEdge, PlanOf, WindowCall } from '../plan/plan.js';
+import { outputOf } from '../plan/traversal.js';
+import { stepRow } from './accumulator.js';
+import { evaluateAll, type ExpressionCompiler } from './expressions.js';
+import { compareRows, type SortColumn } from './row-order.js';
+import { MemoryShare, type Operator, type Run, sizeOfValue } from './run.js';
+import { sortAll } from './sort.js';
+import { sizeOfBatch, vectorOf } from './vectors.js';
+import { type CallInputs, FrameCursor, type Partition } from './window-frame.js';
+
+/** Rows between looks at the clock. */
+const STEP_ROWS = 64;
+
+/** Sorts all rows by partition and order, and gives each call's value for each. */
+export function windowOperator(
+  plan: PlanOf<'window'>,
+  input: Operator,
+  compiler: ExpressionCompiler,
+): Operator {
+  // All that the calls need is worked out first, as more columns that are sorted with the rest.
+  const width = outputOf(plan.input).length;
+  const extras: Bound[] = [];
+  const place = (expression: Bound): number => width + extras.push(expression) - 1;
+  const edge = (each: BoundEdge): number[] =>
+    'offset' in each ? [each.offset, each.key ?? each.offset].map(place) : [];
+  const partitionKeys: SortColumn[] = plan.partition.map((each) => ({
+    position: place(each),
+    type: each.type,
+    descending: false,
+    nullsFirst: false,
+  }));
+  const orderKeys: SortColumn[] = plan.order.map((key) => ({
+    ...key,
+    position: place(key.expression),
+    type: key.expression.type,
+  }));
+  const places = plan.calls.map(({ args, filter, frame }) => [
+    args.map(place),
+    filter ? [place(filter)] : [],
+    edge(frame.start),
+    edge(frame.end),
+  ]);
+  const evaluators = compiler.compileAll(extras);
+
+  return async function* (run) {
+    const memory = new MemoryShare(run.memory);
+    try {
+      const held: Batch[] = [];
+      for await (const batch of input(run)) {
+        held.push({
+          rowCount: batch.rowCount,
+          columns: [...batch.columns, ...(await evaluateAll(evaluators, batch, run))],
+        });
+        memory.grow(2 * sizeOfBatch(held[held.length - 1]));
+      }
+      if (held.length === 0) return;
+      const sorted = takeRows(
+        ...(await sortAll(held.splice(0), [...partitionKeys, ...orderKeys], run)),
+      );
+      const results = plan.calls.map((): Value[] => []);
+      const inputs = places.map((lists): CallInputs => {
+        const [args, [filter], start, end] = lists.map((list) =>
+          list.map((i) => sorted.columns[i]),
+        );
+        return { args, filter, edges: [start, end] };
+      });
+
+      for (const partition of partitionsOf(sorted, partitionKeys, orderKeys)) {
+        for (const [i, call] of plan.calls.entries()) {
+          const cursor = new FrameCursor(call.frame, plan.order, inputs[i], partition);
+          const evaluate = evaluatorFor(call, cursor, inputs[i], partition.first, run);
+          while (cursor.next()) {
+            memory.grow(sizeOfValue((results[i][results[i].length] = evaluate())));
+            if (results[i].length % STEP_ROWS === 0 && run.pacer.due) await run.pacer.pause();
+          }
+        }
+      }
+      const columns: Vector[] = [
+        ...sorted.columns.slice(0, width),
+        ...results.map((values) => vectorOf(values)),
+      ];
+      for (let start = 0; start < sorted.rowCount; start += BATCH_ROWS) {
+        yield sliceBatch(
+          { rowCount: sorted.rowCount, columns },
+          start,
+          Math.min(start + BATCH_ROWS, sorted.rowCount),
+        );
+      }
+    } finally {
+      memory.release();
+    }
+  };
+}
+
+function* partitionsOf(
+  sorted: Batch,
+  partitionKeys: readonly SortColumn[],
+  orderKeys: readonly SortColumn[],
+): Generator<Partition> {
+  const [byPartition, byOrder] = [
+    compareRows(sorted, partitionKeys),
+    compareRows(sorted, orderKeys),
+  ];
+  let [first, peerStarts] = [0, [0]];
+  for (let row = 1; row <= sorted.rowCount; row++) {
+    const ends = row === sorted.rowCount || byPartition(row - 1, row) !== 0;
+    if (ends || byOrder(row - 1, row) !== 0) peerStarts.push(row - first);
+    if (!ends) continue;
+    yield { first, peerStarts };
+    [first, peerStarts] = [row, [0]];
+  }
+}
+
+function evaluatorFor(
+  { callee, args }: WindowCall,
+  cursor: FrameCursor,
+  inputs: CallInputs,
+  first: number,
+  run: Run,
+): () => Value {
+  if (callee.kind === 'window') return () => callee.evaluate(cursor);
+  return aggregateOverFrames(
+    callee,
+    callee.bind(
+      args.map(({ type }) => type),
+      run.context,
+    ),
+    cursor,
+    inputs,
+    first,
+  );
+}
+
+/** While the frame only grows at its end, the state is carried on; otherwise it starts afresh. */
+function aggregateOverFrames(
+  { strict }: AggregateFunction,
+  reducer: ReturnType<AggregateFunction['bind']>,
+  cursor: FrameCursor,
+  { args, filter }: CallInputs,
+  first: number,
+): () => Value {
+  let state = reducer.start();
+  let last: { readonly start: number; readonly end: number; readonly value: Value } | null = null;
+  return () => {
+    const stretches = cursor.frame();
+    const [start, end] = stretches.length === 1 ? stretches[0] : [NaN, NaN];
+    if (last?.start === start && last.end === end) return last.value;
+    const done = last?.start === start && last.end < end ? last.end : 0;
+    if (done === 0) state = reducer.start();
+    for (const [from, to] of stretches) {
+      for (let row = first + Math.max(from, done); row < first + to; row++) {
+        if (filter === undefined || valueAt(filter, row) === true)
+          state = stepRow(reducer, strict, state, args, row);
+      }
+    }
+    return (last = { start, end, value: reducer.finish(state) }).value;
+  };
+}

@@ -1,0 +1,184 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { type Batch, rowRange, takeRows } from '../../catalog/vector.js';
+import { LOCATOR_COLUMNS, type Transaction } from '../../storage/store.js';
+import { evaluateAll, ExpressionCompiler } from '../execute/expressions.js';
+import type { GroupTable } from '../execute/group-table.js';
+import { PhysicalPlanner } from '../execute/physical-plan.js';
+import type { Run } from '../execute/run.js';
+import { concatBatches, keepRows, rowsWhere, sizeOfBatch } from '../execute/vectors.js';
+import { optimize, optimizeExpression } from '../optimize/optimize.js';
+import type { Bound, BoundColumn } from '../plan/bound.js';
+import type { Upsert, ValidInsert } from '../validate/insert.js';
+import type { ValidChange, ValidModification } from '../validate/modifications.js';
+import type { Validation } from '../validate/validation.js';
+import { TableWriter } from './table-writer.js';
+
+export interface Modified {
+  rowCount: number;
+  /** Held back until the statement is known to stand. */
+  readonly returned: Batch[];
+}
+
+type Compute = (batch: Batch) => Promise<Batch>;
+
+/** Carries out one INSERT, UPDATE or DELETE. Its source reads the snapshot of `run`. */
+export class Modifier {
+  private readonly planner: PhysicalPlanner;
+  private readonly writer: TableWriter;
+  private readonly result: Modified = { rowCount: 0, returned: [] };
+  private readonly returning: Compute | null;
+
+  constructor(
+    private readonly statement: ValidModification,
+    private readonly validation: Validation,
+    private readonly transaction: Transaction,
+    private readonly run: Run,
+  ) {
+    const { rules, row, returning, source, kind } = statement;
+    this.planner = new PhysicalPlanner(validation.context);
+    const checks = rules.checks.map((check) => ({
+      ...check,
+      condition: optimizeExpression(check.condition, validation),
+    }));
+    this.writer = new TableWriter({ ...rules, checks }, this.planner, transaction, run);
+    // A column that is there twice is read where it is first, and so RETURNING sees new values.
+    const layout =
+      kind === 'insert' ? row : kind === 'update' ? [...row, ...source.columns] : source.columns;
+    this.returning =
+      returning &&
+      this.compute(
+        returning.map(({ expression }) => expression),
+        layout,
+      );
+  }
+
+  async modify(): Promise<Modified> {
+    const { statement } = this;
+    const batches = this.planner.query(optimize(statement.source, this.validation))(this.run);
+    await (statement.kind === 'insert'
+      ? this.insert(statement, batches)
+      : this.change(statement, batches));
+    return this.result;
+  }
+
+  private async insert(
+    { onConflict, rules, row }: ValidInsert,
+    batches: AsyncIterable<Batch>,
+  ): Promise<void> {
+    const { writer } = this;
+    const plain = onConflict === 'fail' || rules.table.key === null;
+    const seen = writer.newKeyTable(this.run.state.memory);
+    const upsert = typeof onConflict === 'string' ? null : this.upserter(onConflict, row);
+    for await (const rows of batches) {
+      await writer.check(rows);
+      if (plain) await writer.insert(rows);
+      await this.count(plain ? rows : await this.insertOrResolve(rows, seen, upsert));
+    }
+  }
+
+  /** Returns the rows that were inserted or updated, as they now are, in the order given. */
+  private async insertOrResolve(
+    proposed: Batch,
+    seen: GroupTable,
+    upsert: ReturnType<Modifier['upserter']> | null,
+  ): Promise<Batch> {
+    const { writer, transaction, statement } = this;
+    const repeats = new Set(writer.repeats(proposed, seen));
+    if (repeats.size > 0 && upsert !== null) {
+      throw new SydraError(
+        SqlState.cardinalityViolation,
+        'ON CONFLICT DO UPDATE command cannot affect row a second time',
+        {
+          hint: 'Ensure that no rows proposed for insertion within the same command have duplicate constrained values.',
+        },
+      );
+    }
+    const { inputRows, stored } = await writer.findStored(proposed);
+    const taken = new Set(inputRows);
+    const fresh = rowRange(0, proposed.rowCount).filter(
+      (row) => !repeats.has(row) && !taken.has(row),
+    );
+    const inserted = keepRows(proposed, fresh);
+    transaction.insert(statement.rules.table, inserted);
+    if (upsert === null || stored.rowCount === 0) return inserted;
+
+    const { rows, kept } = await upsert(stored, takeRows(proposed, inputRows));
+    const origins = [...fresh, ...kept.map((row) => inputRows[row])];
+    return takeRows(
+      concatBatches([inserted, rows]),
+      rowRange(0, origins.length).sort((a, b) => origins[a] - origins[b]),
+    );
+  }
+
+  private upserter(
+    { excluded, newRow, where }: Upsert,
+    row: readonly BoundColumn[],
+  ): (stored: Batch, proposed: Batch) => Promise<{ rows: Batch; kept: Int32Array }> {
+    const layout = [...excluded, ...row];
+    const [values, condition] = [
+      this.compute(newRow.values, layout),
+      where && this.compute([where], layout),
+    ];
+    return async (stored, proposed) => {
+      const { rowCount } = stored;
+      const both = { rowCount, columns: [...proposed.columns, ...stored.columns] };
+      const kept =
+        condition === null
+          ? rowRange(0, rowCount)
+          : rowsWhere((await condition(both)).columns[0], rowCount);
+      if (kept.length === 0) return { rows: takeRows(proposed, kept), kept };
+      const chosen = keepRows(both, kept);
+      const rows = await values(chosen);
+      await this.writer.check(rows);
+      await this.writer.update(locatorsOf(chosen), rows, newRow.moves);
+      return { rows, kept };
+    };
+  }
+
+  private async change(
+    { newRow, source, rules }: ValidChange,
+    batches: AsyncIterable<Batch>,
+  ): Promise<void> {
+    const { writer, transaction, run } = this;
+    const values = newRow && this.compute(newRow.values, source.columns);
+    // Rows that move leave their old keys before any takes a new one, so that they can swap.
+    const moved: Batch[] = [];
+    for await (const old of batches) {
+      const rows = await values?.(old);
+      if (rows !== undefined) await writer.check(rows);
+      if (rows === undefined || newRow?.moves) transaction.delete(rules.table, locatorsOf(old));
+      else await writer.update(locatorsOf(old), rows, false);
+      if (rows !== undefined && newRow?.moves)
+        run.state.memory.grow(sizeOfBatch((moved[moved.length] = rows)));
+      await this.count({
+        rowCount: old.rowCount,
+        columns: [...(rows?.columns ?? []), ...old.columns],
+      });
+    }
+    for (const rows of moved) await writer.insert(rows);
+  }
+
+  private async count(rows: Batch): Promise<void> {
+    const { run, result } = this;
+    result.rowCount += rows.rowCount;
+    if (this.returning !== null && rows.rowCount > 0) {
+      const returned = await this.returning(rows);
+      run.state.memory.grow(sizeOfBatch(returned));
+      result.returned.push(returned);
+    }
+    if (run.pacer.due) await run.pacer.pause();
+  }
+
+  private compute(expressions: readonly Bound[], layout: readonly BoundColumn[]): Compute {
+    const optimized = expressions.map((each) => optimizeExpression(each, this.validation));
+    const evaluators = new ExpressionCompiler(layout, this.planner).compileAll(optimized);
+    return async (batch) => ({
+      rowCount: batch.rowCount,
+      columns: await evaluateAll(evaluators, batch, this.run),
+    });
+  }
+}
+
+function locatorsOf({ rowCount, columns }: Batch): Batch {
+  return { rowCount, columns: columns.slice(-LOCATOR_COLUMNS) };
+}

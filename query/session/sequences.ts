@@ -1,0 +1,78 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { columnType, type SequenceDefinition } from '../../catalog/table.js';
+import type { Transaction } from '../../storage/store.js';
+import type { CallContext } from '../functions/scalar-function.js';
+
+interface Sequence extends SequenceDefinition {
+  readonly max: number;
+}
+
+/** The sequences of serial and identity columns, and what each last gave this connection. */
+export class Sequences {
+  private readonly given = new Map<number, number>();
+  private lastId: number | null = null;
+  private known = { version: null as unknown, sequences: new Map<number, Sequence>() };
+
+  /** `writable` raises an error in a read-only transaction. */
+  constructor(
+    private readonly database: string,
+    private readonly writable: (action: string) => Transaction,
+  ) {}
+
+  readonly functions: CallContext['sequences'] = {
+    next: (id) => {
+      const transaction = this.writable('nextval()');
+      const { name, start, increment, max } = this.find(transaction, id);
+      const value = (transaction.definitions.sequenceValue(id) ?? start - increment) + increment;
+      if (value > max) {
+        throw new SydraError(
+          SqlState.sequenceGeneratorLimitExceeded,
+          `nextval: reached maximum value of sequence "${name}" (${max})`,
+        );
+      }
+      this.given.set((this.lastId = id), value);
+      return transaction.setCounter(id, value);
+    },
+    current: (id) => {
+      const value = this.given.get(id ?? this.lastId ?? -1);
+      if (value !== undefined) return value;
+      throw new SydraError(
+        SqlState.objectNotInPrerequisiteState,
+        `${id === null ? 'lastval' : 'currval'} is not yet defined in this session`,
+      );
+    },
+    set: (id, value, called) => {
+      const transaction = this.writable('setval()');
+      const { name, increment, max } = this.find(transaction, id);
+      if (value < 1 || value > max) {
+        throw new SydraError(
+          SqlState.numericValueOutOfRange,
+          `setval: value ${value} is out of bounds for sequence "${name}" (1..${max})`,
+        );
+      }
+      if (called) this.given.set(id, value);
+      transaction.setCounter(id, called ? value : value - increment);
+    },
+  };
+
+  private find({ definitions }: Transaction, id: number): Sequence {
+    if (this.known.version !== definitions.version)
+      this.known = { version: definitions.version, sequences: new Map() };
+    const known = this.known.sequences.get(id);
+    if (known !== undefined) return known;
+    for (const relation of definitions.relations(this.database)) {
+      const column =
+        relation.kind === 'table'
+          ? relation.columns.find(({ sequence }) => sequence?.id === id)
+          : undefined;
+      if (column?.sequence === undefined) continue;
+      const max = Math.min(
+        2 ** (8 * columnType(column).sizeBytes - 1) - 1,
+        Number.MAX_SAFE_INTEGER,
+      );
+      this.known.sequences.set(id, { ...column.sequence, max });
+      return { ...column.sequence, max };
+    }
+    throw new SydraError(SqlState.wrongObjectType, `the relation with OID ${id} is not a sequence`);
+  }
+}

@@ -1,0 +1,109 @@
+import type { Expression, SortKey, TypeName } from './expression.js';
+import type { ColumnName } from './modification.js';
+import type { Query, RelationName } from './query.js';
+
+export interface ColumnSpec extends ColumnName {
+  readonly type: TypeName;
+  readonly notNull: boolean;
+  readonly default: Expression | null;
+  readonly identity: {
+    readonly always: boolean;
+    readonly start?: number;
+    readonly increment?: number;
+  } | null;
+}
+
+export interface KeySpec {
+  readonly kind: 'key';
+  readonly name: string | null;
+  readonly columns: readonly string[];
+  readonly form: 'primary' | 'unique' | 'index';
+  readonly nullsDistinct: boolean;
+}
+
+export type ConstraintSpec =
+  | KeySpec
+  | { readonly kind: 'check'; readonly name: string | null; readonly condition: Expression };
+
+export type Alteration =
+  | {
+      readonly kind: 'addColumn';
+      readonly column: ColumnSpec;
+      readonly ifNotExists: boolean;
+      readonly constraints: readonly ConstraintSpec[];
+    }
+  | {
+      readonly kind: 'dropColumn';
+      readonly name: string;
+      readonly ifExists: boolean;
+      readonly cascade: boolean;
+    }
+  | { readonly kind: 'renameColumn'; readonly name: string; readonly newName: string }
+  | { readonly kind: 'setDefault'; readonly name: string; readonly value: Expression | null }
+  | { readonly kind: 'setNotNull'; readonly name: string; readonly notNull: boolean }
+  | { readonly kind: 'addConstraint'; readonly constraint: ConstraintSpec }
+  | { readonly kind: 'dropConstraint'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'rename'; readonly newName: string };
+
+export type ObjectKind = 'table' | 'view' | 'index';
+
+interface Kinds {
+  createDatabase: { name: string };
+  dropDatabase: { name: string; ifExists: boolean };
+  createTable: {
+    name: RelationName;
+    ifNotExists: boolean;
+    columns: readonly ColumnSpec[];
+    constraints: readonly ConstraintSpec[];
+    tags: readonly string[];
+  };
+  createTableAs: {
+    name: RelationName;
+    ifNotExists: boolean;
+    columnNames: readonly string[];
+    tags: readonly string[];
+    query: Query;
+    withData: boolean;
+  };
+  createView: {
+    name: RelationName;
+    replace: boolean;
+    columnNames: readonly string[];
+    query: Query;
+    sql: string;
+  };
+  createIndex: {
+    name: string | null;
+    table: RelationName;
+    ifNotExists: boolean;
+    method: string;
+    parts: readonly SortKey[];
+    where: Expression | null;
+    /** Set for a unique index, which becomes the table's key. */
+    unique: { readonly nullsDistinct: boolean } | null;
+  };
+  alter: {
+    object: ObjectKind;
+    name: RelationName;
+    ifExists: boolean;
+    alterations: readonly Alteration[];
+  };
+  drop: { object: ObjectKind; names: readonly RelationName[]; ifExists: boolean; cascade: boolean };
+  truncate: { names: readonly RelationName[]; restartIdentity: boolean };
+  /** For a column or a constraint, `member` is its name and `name` is its table's. */
+  comment: {
+    object: ObjectKind | 'column' | 'constraint' | 'database';
+    name: RelationName;
+    member: string;
+    text: string | null;
+  };
+}
+
+interface Node<K> {
+  readonly kind: K;
+}
+
+export type DefinitionOf<K extends keyof Kinds> = Node<K> & Readonly<Kinds[K]>;
+
+/** A statement that changes what exists. */
+export type Definition = { [K in keyof Kinds]: DefinitionOf<K> }[keyof Kinds];

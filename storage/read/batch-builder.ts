@@ -1,0 +1,82 @@
+import {
+  type ColumnDefinition,
+  columnType,
+  type TableDefinition,
+  timeColumnOf,
+} from '../../catalog/table.js';
+import { type Batch, valueAt, type Vector } from '../../catalog/vector.js';
+import { MAX_TIME_US } from '../row-key.js';
+import type { SeriesIndex } from '../series/series-index.js';
+import { toVector } from '../value-coding.js';
+import { RowBuffer } from './row-buffer.js';
+
+/** Gathers stored rows, and hands them on as batches of some of the table's columns. */
+export class BatchBuilder {
+  /** The fields that its reader must have, first and in this order. */
+  readonly fieldIds: number[];
+  buffer: RowBuffer;
+  /** Where each series' rows end in `buffer`. */
+  private runs: { series: number; end: number }[] = [];
+  private readonly timeId: number | undefined;
+
+  constructor(
+    table: TableDefinition,
+    private readonly columns: readonly ColumnDefinition[],
+    private readonly withLocator: boolean,
+    private readonly index: SeriesIndex,
+  ) {
+    this.timeId = timeColumnOf(table)?.id;
+    this.fieldIds = columns
+      .filter(({ id, role }) => (id === this.timeId ? table.hasOutlyingTimes : role === 'field'))
+      .map(({ id }) => id);
+    this.buffer = new RowBuffer(this.fieldIds.length);
+  }
+
+  /** Says whose the rows are that were put in `buffer` since the last call. */
+  endRun(series: number): void {
+    this.runs.push({ series, end: this.buffer.rowCount });
+  }
+
+  finish(nextCapacity = 0): Batch {
+    const { buffer, runs, index } = this;
+    const { rowCount, times } = buffer;
+    const oneSeries = rowCount > 0 && runs[0].series === runs[runs.length - 1].series;
+    const positions: Vector = { kind: 'numbers', values: times.values, nulls: null };
+    let seriesOfRow: Float64Array | undefined;
+
+    const columns = this.columns.map((column): Vector => {
+      const type = columnType(column);
+      const field = this.fieldIds.indexOf(column.id);
+      if (field >= 0) {
+        const vector = toVector(buffer.fields[field], rowCount, type);
+        return column.id === this.timeId ? withOutliers(times.values, vector, rowCount) : vector;
+      }
+      if (column.id === this.timeId) return positions;
+      const tag = index.tag(column.id);
+      if (!oneSeries) return tag.vector(type, (seriesOfRow ??= this.expandRuns()), rowCount);
+      return { kind: 'constant', value: tag.values(type)[tag.codes[runs[0].series]] };
+    });
+    if (this.withLocator) {
+      const series: Vector = { kind: 'numbers', values: this.expandRuns(), nulls: null };
+      const tiebreaks = times.remainders ?? new Float64Array(rowCount);
+      columns.push(series, positions, { kind: 'numbers', values: tiebreaks, nulls: null });
+    }
+    this.buffer = new RowBuffer(this.fieldIds.length, nextCapacity);
+    this.runs = [];
+    return { rowCount, columns };
+  }
+
+  private expandRuns(): Float64Array {
+    const seriesOfRow = new Float64Array(this.buffer.rowCount);
+    let row = 0;
+    for (const { series, end } of this.runs) while (row < end) seriesOfRow[row++] = series;
+    return seriesOfRow;
+  }
+}
+
+function withOutliers(positions: Float64Array, outliers: Vector, rowCount: number): Vector {
+  const values = Array.from({ length: rowCount }, (_, row) =>
+    Math.abs(positions[row]) <= MAX_TIME_US ? positions[row] : valueAt(outliers, row),
+  );
+  return { kind: 'values', values };
+}

@@ -1,0 +1,102 @@
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import type { RelationDefinition } from '../../catalog/relation.js';
+import type { TableDefinition } from '../../catalog/table.js';
+import { concurrentChange, type Schema } from '../embedded/schema.js';
+import type { StoreState } from '../embedded/store-state.js';
+import type { Memtable } from '../memtable/memtable.js';
+import type { ResolvedRows } from '../memtable/table-memtable.js';
+import type { SchemaChange } from '../wal/operations.js';
+import type { KeySet } from './key-set.js';
+
+export type Change =
+  /** `before` is the relation as the transaction saw it, which must not have changed since. */
+  | { readonly kind: 'schema'; readonly change: SchemaChange; readonly before?: RelationDefinition }
+  /** `keys` is `null` for rows that no other writer can have the keys of. */
+  | {
+      readonly kind: 'rows';
+      readonly table: TableDefinition;
+      readonly rows: ResolvedRows;
+      readonly keys: KeySet | null;
+      /** The last write that the statement could see. */
+      readonly basis: number;
+    }
+  /** The transaction relies on having seen all of the table's rows. */
+  | { readonly kind: 'readAll'; readonly table: TableDefinition; readonly basis: number };
+
+/** What a transaction has done so far, and how the store looks with that done to it. */
+export class ChangeList {
+  readonly changes: Change[] = [];
+  private sizeBytes = 0;
+  private schemaChanges = 0;
+  /** Both are made only when the transaction reads what it wrote, and from where they left off. */
+  private overlay: { schema: Schema; baseVersion: unknown; applied: number } | null = null;
+  private own: { memtable: Memtable; applied: number } | null = null;
+
+  constructor(private readonly state: StoreState) {}
+
+  add(change: Change): void {
+    const sizeBytes = sizeOf(change);
+    if (this.sizeBytes + sizeBytes > LIMITS.writeBytes) {
+      throw limitExceeded("the size in bytes of one transaction's changes", LIMITS.writeBytes);
+    }
+    this.sizeBytes += sizeBytes;
+    this.schemaChanges += Number(change.kind === 'schema');
+    this.changes.push(change);
+  }
+
+  truncate(length: number): void {
+    if (length >= this.changes.length) return;
+    for (const change of this.changes.splice(length)) {
+      this.sizeBytes -= sizeOf(change);
+      this.schemaChanges -= Number(change.kind === 'schema');
+    }
+    this.overlay = null;
+    if (this.own !== null) this.state.retireMemtable(this.own.memtable);
+    this.own = null;
+  }
+
+  get changesSchema(): boolean {
+    return this.schemaChanges > 0;
+  }
+
+  /** Raises `40001` if another transaction has changed what this one changes. */
+  schema(): Schema {
+    const base = this.state.schema;
+    if (!this.changesSchema) return base;
+    if (this.overlay?.baseVersion !== base.version) {
+      this.overlay = { schema: base.copy(), baseVersion: base.version, applied: 0 };
+    }
+    const { overlay, changes } = this;
+    for (; overlay.applied < changes.length; overlay.applied++) {
+      const change = changes[overlay.applied];
+      if (change.kind !== 'schema') continue;
+      if (change.before && overlay.schema.relationById(change.before.id) !== change.before) {
+        throw concurrentChange();
+      }
+      overlay.schema.apply(change.change);
+    }
+    return overlay.schema;
+  }
+
+  /** The transaction's rows, numbered by their change; `null` if it has changed nothing. */
+  memtable(): Memtable | null {
+    if (this.changes.length === 0) return null;
+    const own = (this.own ??= { memtable: this.state.newMemtable(), applied: 0 });
+    for (; own.applied < this.changes.length; own.applied++) {
+      const change = this.changes[own.applied];
+      if (change.kind === 'rows')
+        own.memtable.table(change.table.storageId).append(change.rows, own.applied + 1);
+    }
+    return own.memtable;
+  }
+}
+
+function sizeOf(change: Change): number {
+  const overheadBytes = 500;
+  if (change.kind !== 'rows') return overheadBytes;
+  const { rowCount, fields } = change.rows;
+  let sizeBytes = overheadBytes + rowCount * (20 + 9 * fields.size);
+  for (const { dictionary } of fields.values())
+    for (const word of dictionary ?? []) sizeBytes += word.length;
+  return sizeBytes;
+}

@@ -1,0 +1,324 @@
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
+import type { TableDefinition } from '../../catalog/table.js';
+import type { Batch } from '../../catalog/vector.js';
+import { concurrentChange, type Schema } from '../embedded/schema.js';
+import { EmbeddedSnapshot } from '../embedded/snapshot.js';
+import type { StoreState } from '../embedded/store-state.js';
+import type { Version } from '../embedded/versions.js';
+import type { ResolvedRows } from '../memtable/table-memtable.js';
+import { Action, FIRST_ROW_NUMBER, rowCounterOf } from '../row-key.js';
+import type { NewSeries } from '../series/series-index.js';
+import { SeriesNumbering } from '../series/series-numbering.js';
+import type { Isolation, Snapshot, Transaction } from '../store.js';
+import type { Operation, SchemaChange } from '../wal/operations.js';
+import { type Change, ChangeList } from './change-list.js';
+import { KeySet } from './key-set.js';
+import { RowPlacer } from './place-rows.js';
+import { locatedRows, numberSeries } from './row-changes.js';
+
+/** How a transaction reaches the WAL. */
+export interface Committer {
+  /** Logs and applies operations in one step. */
+  log(operations: readonly Operation[]): void;
+  /** Resolves when what was logged is as durable as the fsync policy promises. */
+  settle(): Promise<void>;
+  /** The transactions that have claimed keys. */
+  readonly claimants: Set<EmbeddedTransaction>;
+}
+
+/**
+ * Keeps its changes to itself until it commits them as one WAL record. A statement works on a
+ * snapshot without locks, and then claims the keys that it wrote: if another writer has had one of
+ * them meanwhile, the statement runs again. Ingest never waits, so the commit checks once more.
+ */
+export class EmbeddedTransaction implements Transaction {
+  isolation: Isolation = 'read committed';
+  private readonly list: ChangeList;
+  /** Under repeatable read, the version that every statement sees. */
+  private pinned: Version | null = null;
+  private basis = 0;
+  private watching = false;
+  /** How many of the changes have been claimed. */
+  private claimed = 0;
+  private waitingFor: EmbeddedTransaction | null = null;
+  private waiters: (() => void)[] = [];
+  /** The series of the tables that only this transaction knows of, by storage id. */
+  private readonly privateSeries = new Map<number, NewSeries[]>();
+  private readonly usedCounters = new Set<number>();
+
+  constructor(
+    private readonly state: StoreState,
+    private readonly committer: Committer,
+  ) {
+    this.list = new ChangeList(state);
+  }
+
+  get definitions(): Schema {
+    return this.list.schema();
+  }
+
+  snapshot(): Snapshot {
+    const version = this.baseVersion();
+    const memtable = this.list.memtable();
+    const own = memtable === null ? [] : [{ memtable, sequence: this.list.changes.length }];
+    return new EmbeddedSnapshot(this.state, {
+      ...version,
+      memtables: [...version.memtables, ...own],
+    });
+  }
+
+  savepoint(): number {
+    return this.list.changes.length;
+  }
+
+  rollbackTo(savepoint: number): void {
+    this.list.truncate(savepoint);
+    if (this.claimed <= savepoint) return;
+    this.claimed = savepoint;
+    for (const wake of this.waiters.splice(0)) wake();
+  }
+
+  startWriting(): void {
+    this.basis = this.baseVersion().sequence;
+    if (!this.watching) this.state.recentWrites.watch(this, this.basis);
+    this.watching = true;
+  }
+
+  async claim(signal: AbortSignal): Promise<boolean> {
+    const { changes } = this.list;
+    const fresh = changes.slice(this.claimed);
+    for (let holder = this.holderOf(fresh); holder !== undefined; holder = this.holderOf(fresh)) {
+      await this.waitFor(holder, signal);
+    }
+    if (fresh.some((change) => this.isStale(change))) {
+      if (this.isolation === 'read committed') return false;
+      throw concurrentChange('update');
+    }
+    this.claimed = changes.length;
+    this.committer.claimants.add(this);
+    return true;
+  }
+
+  async commit(): Promise<void> {
+    try {
+      if (this.list.changes.some((change) => this.isStale(change)))
+        throw concurrentChange('update');
+      const operations = this.operations();
+      if (operations.length === 0) return;
+      this.committer.log(operations);
+    } finally {
+      this.rollback();
+    }
+    await this.committer.settle();
+  }
+
+  rollback(): void {
+    const { state } = this;
+    this.rollbackTo(0);
+    this.committer.claimants.delete(this);
+    if (this.watching) state.recentWrites.unwatch(this);
+    if (this.pinned !== null) state.pins.unpin(this.pinned);
+    for (const storageId of this.privateSeries.keys()) state.dropStorageIfUnused(storageId);
+  }
+
+  allocateIds(count: number): number {
+    return (this.state.nextId += count) - count;
+  }
+
+  defineDatabase(definition: DatabaseDefinition): void {
+    if (this.definitions.databases().length >= LIMITS.databases) {
+      throw limitExceeded('the number of databases', LIMITS.databases);
+    }
+    this.changeSchema({ kind: 'database', definition });
+  }
+
+  dropDatabase({ id }: DatabaseDefinition): void {
+    this.changeSchema({ kind: 'dropDatabase', id });
+  }
+
+  define(database: string, definition: RelationDefinition): void {
+    const { definitions, state } = this;
+    const databaseId = definitions.findDatabase(database)?.id;
+    if (databaseId === undefined)
+      throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
+    if (definitions.relationCount(database) >= LIMITS.tablesPerDatabase) {
+      throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
+    }
+    if (definition.kind === 'table' && state.openStorage(definition.storageId)) {
+      this.privateSeries.set(definition.storageId, []);
+    }
+    this.changeSchema(
+      { kind: 'relation', databaseId, definition },
+      definitions.relationById(definition.id),
+    );
+  }
+
+  drop({ id }: RelationDefinition): void {
+    this.changeSchema({ kind: 'dropRelation', id }, this.definitions.relationById(id));
+  }
+
+  relyOnAllRows(table: TableDefinition): void {
+    this.list.add({ kind: 'readAll', table, basis: this.basis });
+  }
+
+  insert(table: TableDefinition, rows: Batch): void {
+    const placer = new RowPlacer(table, rows);
+    if (placer.hasOutlyingTimes()) this.admitOutlyingTimes(table);
+    const numbering = new SeriesNumbering(table, this.state.storage(table).series);
+    const series = numberSeries(placer, rows.rowCount, numbering);
+    this.addSeries(table, numbering.additions);
+    const counter = rowCounterOf(table);
+    const { time, keyed } = placer.place(() =>
+      this.setCounter(counter, (this.state.counters.get(counter) ?? FIRST_ROW_NUMBER) + 1),
+    );
+    this.addRows(
+      table,
+      { rowCount: rows.rowCount, series, time, fields: placer.fields(this.current(table)) },
+      keyed,
+    );
+  }
+
+  replace(table: TableDefinition, locators: Batch, rows: Batch): void {
+    const fields = new RowPlacer(table, rows).fields(this.current(table));
+    this.addRows(table, locatedRows(locators, Action.replace, fields), true);
+  }
+
+  delete(table: TableDefinition, locators: Batch): void {
+    this.addRows(table, locatedRows(locators, Action.delete, new Map()), true);
+  }
+
+  setCounter(id: number, value: number): number {
+    this.usedCounters.add(id);
+    this.state.counters.set(id, value);
+    return value;
+  }
+
+  private baseVersion(): Version {
+    if (this.isolation === 'read committed') return this.state.currentVersion();
+    if (this.pinned === null) {
+      this.pinned = this.state.currentVersion();
+      this.state.pins.pin(this.pinned);
+      this.state.recentWrites.watch(this, this.pinned.sequence);
+      this.watching = true;
+    }
+    return this.pinned;
+  }
+
+  private changeSchema(change: SchemaChange, before?: RelationDefinition): void {
+    this.list.add({ kind: 'schema', change, before });
+  }
+
+  private addRows(table: TableDefinition, rows: ResolvedRows, keyed: boolean): void {
+    const keys = keyed ? new KeySet(table.storageId, rows) : null;
+    if (rows.rowCount > 0) this.list.add({ kind: 'rows', table, rows, keys, basis: this.basis });
+  }
+
+  /** A series without rows is harmless, so one of a shared table is logged at once, for all. */
+  private addSeries(table: TableDefinition, added: NewSeries | undefined): void {
+    if (added === undefined) return;
+    const unlogged = this.privateSeries.get(table.storageId);
+    if (unlogged === undefined)
+      return this.committer.log([{ kind: 'series', storageId: table.storageId, added }]);
+    this.state.storage(table).series.add(added);
+    unlogged.push(added);
+  }
+
+  private admitOutlyingTimes(table: TableDefinition): void {
+    const before = this.current(table);
+    const databaseId = this.definitions.placed(table.id)?.databaseId ?? -1;
+    if (before.hasOutlyingTimes) return;
+    const change: SchemaChange = {
+      kind: 'relation',
+      databaseId,
+      definition: { ...before, hasOutlyingTimes: true },
+    };
+    if (this.state.schema.relationById(table.id) === before) this.committer.log([change]);
+    else this.changeSchema(change, before);
+  }
+
+  private current(table: TableDefinition): TableDefinition {
+    const found = this.definitions.relationById(table.id);
+    if (found?.kind !== 'table') throw concurrentChange();
+    return found;
+  }
+
+  private isStale(change: Change): boolean {
+    if (change.kind === 'schema') return false;
+    const { table, basis } = change;
+    if (this.privateSeries.has(table.storageId)) return false;
+    // Rows that were checked against one definition may not suit a later one.
+    const shared = this.state.schema.relationById(table.id);
+    if (
+      shared?.kind !== 'table' ||
+      shared.storageId !== table.storageId ||
+      shared.revision > table.revision
+    )
+      return true;
+    if (change.kind === 'rows' && change.keys === null) return false;
+    return this.state.recentWrites.touched(
+      basis,
+      table.storageId,
+      change.kind === 'rows' ? change.keys : null,
+    );
+  }
+
+  private holderOf(changes: readonly Change[]): EmbeddedTransaction | undefined {
+    const wanted = changes.flatMap((change) => (change.kind === 'rows' ? (change.keys ?? []) : []));
+    if (wanted.length === 0) return undefined;
+    for (const other of this.committer.claimants) {
+      if (other === this) continue;
+      const holds = (change: Change, i: number): boolean =>
+        i < other.claimed &&
+        change.kind === 'rows' &&
+        wanted.some((keys) => change.keys?.overlaps(keys));
+      if (other.list.changes.some(holds)) return other;
+    }
+    return undefined;
+  }
+
+  private async waitFor(holder: EmbeddedTransaction, signal: AbortSignal): Promise<void> {
+    for (let other: EmbeddedTransaction | null = holder; other !== null; other = other.waitingFor) {
+      if (other === this) throw new SydraError(SqlState.deadlockDetected, 'deadlock detected');
+    }
+    signal.throwIfAborted();
+    this.waitingFor = holder;
+    let wake = (): void => undefined;
+    await new Promise<void>((resolve) => {
+      holder.waiters.push((wake = resolve));
+      signal.addEventListener('abort', wake);
+    });
+    signal.removeEventListener('abort', wake);
+    this.waitingFor = null;
+    signal.throwIfAborted();
+  }
+
+  /** Rows of tables that the transaction went on to drop or truncate are left out. */
+  private operations(): Operation[] {
+    const { definitions, state } = this;
+    const { changes } = this.list;
+    const isLive = ({ id, storageId }: TableDefinition): boolean => {
+      const final = definitions.relationById(id);
+      return final?.kind === 'table' && final.storageId === storageId;
+    };
+    const operations: Operation[] = changes.flatMap((each) =>
+      each.kind === 'schema' ? [each.change] : [],
+    );
+    if (operations.length > 0) operations.push({ kind: 'ids', nextId: state.nextId });
+    const tables = operations.flatMap((each) =>
+      each.kind === 'relation' && each.definition.kind === 'table' ? [each.definition] : [],
+    );
+    for (const storageId of new Set(tables.filter(isLive).map((table) => table.storageId))) {
+      for (const added of this.privateSeries.get(storageId) ?? [])
+        operations.push({ kind: 'series', storageId, added });
+    }
+    for (const each of changes) {
+      if (each.kind === 'rows' && isLive(each.table))
+        operations.push({ kind: 'rows', storageId: each.table.storageId, rows: each.rows });
+    }
+    for (const id of this.usedCounters)
+      operations.push({ kind: 'counter', id, value: state.counters.get(id) ?? 0 });
+    return operations;
+  }
+}
