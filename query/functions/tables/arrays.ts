@@ -1,11 +1,11 @@
 // Set-returning functions over an array.
-import { elementsOf, isArrayValue, type ArrayValue } from '../../../catalog/types/array-shape.js';
+import { elementsOf, type ArrayValue } from '../../../catalog/types/array-shape.js';
 import { ANYELEMENT, BOOL, INT4 } from '../../../catalog/types/index.js';
 import type { SqlType } from '../../../catalog/types/sql-type.js';
 import { boundsOf, type Bounds } from '../arrays/bounds.js';
 import { ANY_ARRAY } from '../arrays/signatures.js';
 import type { TableFunction } from '../table-function.js';
-import { rowsOf, setOf } from './define.js';
+import { setOf } from './define.js';
 
 type Subscripts = (
   _: unknown,
@@ -27,14 +27,4 @@ export const ARRAY_SETS: readonly TableFunction[] = [
   setOf('unnest', [ANY_ARRAY], ANYELEMENT, () => (_, array) => elementsOf(array)),
   setOf('generate_subscripts', [ANY_ARRAY, INT4], INT4, bindSubscripts),
   setOf('generate_subscripts', [ANY_ARRAY, INT4, BOOL], INT4, bindSubscripts),
-  rowsOf(
-    'information_schema._pg_expandarray',
-    [ANY_ARRAY],
-    [
-      { name: 'x', type: ANYELEMENT },
-      { name: 'n', type: INT4 },
-    ],
-    // It takes one subscript, which gives NULL in an array of more dimensions.
-    () => (_, array) => array.map((item, index) => [isArrayValue(item) ? null : item, index + 1]),
-  ),
 ];
