@@ -1,6 +1,6 @@
 import type { Definitions } from '../relation.js';
 import type { Batch } from '../vector.js';
-import { type NamedObject, PG_CATALOG, PUBLIC } from './built-in-objects.js';
+import { named, type NamedObject, PG_CATALOG, PUBLIC, SCHEMAS } from './built-in-objects.js';
 import { isSearched } from './qualified-names.js';
 import {
   type Attribute,
@@ -14,24 +14,38 @@ import { BUILT_IN_TYPES, type TypeEntry } from './type-entries.js';
 
 interface SchemaObject extends NamedObject {
   readonly schema: NamedObject;
+  readonly kind: string;
 }
 
 /** Objects of one kind. Each of its indexes is built when it is first needed. */
 export class Directory<T extends SchemaObject> {
   private byOid: Map<number, T> | undefined;
-  private byName: Map<string, T> | undefined;
+  private readonly bySchema = new Map<string, Map<string, T>>();
 
   constructor(readonly all: readonly T[]) {}
 
   get(oid: number): T | undefined {
-    return (this.byOid ??= new Map(this.all.map((each) => [each.oid, each]))).get(oid);
+    if (this.byOid === undefined) {
+      this.byOid = new Map();
+      for (const each of this.all) this.byOid.set(each.oid, each);
+    }
+    return this.byOid.get(oid);
   }
 
   /** Without a schema, it looks in `pg_catalog` and then in `public`. */
   find(schema: string | null, name: string): T | undefined {
     if (schema === null) return this.find(PG_CATALOG.name, name) ?? this.find(PUBLIC.name, name);
-    this.byName ??= new Map(this.all.map((each) => [`${each.schema.name}\0${each.name}`, each]));
-    return this.byName.get(`${schema}\0${name}`);
+    let byName = this.bySchema.get(schema);
+    if (byName === undefined) {
+      if (!named(SCHEMAS, schema)) return undefined;
+      this.bySchema.set(schema, (byName = new Map<string, T>()));
+      for (const each of this.all) {
+        // The index that stands for a series key gives way to a table of the same name.
+        const isHidden = each.kind === 'i' && byName.has(each.name);
+        if (each.schema.name === schema && !isHidden) byName.set(each.name, each);
+      }
+    }
+    return byName.get(name);
   }
 
   /** Whether its name alone finds it. */

@@ -6,6 +6,7 @@ type Piece = string | Group;
 type Group = Piece[];
 
 const TOKEN = /'[^']*'|"[^"]*"|[()]|[^'"()]+|['"]/g;
+const OTHER = 'other';
 const QUOTED = /^['"]/;
 const ARITHMETIC_RANKS: Readonly<Record<string, number>> = {
   '+': 1,
@@ -26,19 +27,34 @@ function parse(text: string): Group {
   return open[0];
 }
 
-/** The operation at the top of a group: `AND`, `OR`, `NOT`, `IS`, `ANY`, a symbol, or none. */
-function operationOf(group: Group): string | undefined {
-  const outline = group
+/** A group's own text, with `_` for each part that is whole in itself. */
+function outlineOf(group: Group): string {
+  let outline = group
     .map((piece) => (typeof piece !== 'string' || QUOTED.test(piece) ? '_' : piece))
     .join('');
-  if (/^CASE\b|^ARRAY\[/.test(outline.trimStart()) && /(END|\])$/.test(outline)) return undefined;
+  for (let last = ''; last !== outline;) {
+    last = outline;
+    outline = outline.replace(/\[[^[\]]*\]|\bCASE\b(?:(?!\bCASE\b).)*?\bEND\b/gs, '_');
+  }
+  return outline;
+}
+
+/**
+ * The operation at the top of a group: `AND`, `OR`, `NOT`, `IS`, `ANY`, a symbol or `OTHER`. A name,
+ * constant, call or cast has none.
+ */
+function operationOf(group: Group): string | undefined {
+  if (group.length === 1 && typeof group[0] !== 'string') return operationOf(group[0]);
+
+  const outline = outlineOf(group);
+  if (/^\s*[\w.]+(::[a-z\d_ ]+)*$/.test(outline)) return undefined;
   const match =
     / (AND|OR) /.exec(outline) ??
     /^(NOT) /.exec(outline) ??
     / (ANY|ALL|DISTINCT) /.exec(outline) ??
     / (IS) /.exec(outline) ??
     /(?:^| )([-+*/<>=~!@#%^&|`?]+) /.exec(outline);
-  return match?.[1];
+  return match?.[1] ?? OTHER;
 }
 
 const isLogical = (operation?: string): boolean => /^(AND|OR|NOT)$/.test(operation ?? '');
@@ -52,7 +68,7 @@ function needsBrackets(
   if (isLogical(outer)) {
     if (inner === 'OR') return outer !== 'OR';
     if (inner === 'AND' || inner === 'NOT') return outer === 'NOT';
-    return inner === 'ANY' || inner === 'ALL';
+    return inner === 'ANY' || inner === 'ALL' || inner === OTHER;
   }
   if (!(inner in ARITHMETIC_RANKS && outer in ARITHMETIC_RANKS)) return true;
   const difference = ARITHMETIC_RANKS[inner] - ARITHMETIC_RANKS[outer];
@@ -60,14 +76,20 @@ function needsBrackets(
 }
 
 function print(group: Group, outer: string | undefined): string {
+  if (group.length === 1 && typeof group[0] !== 'string') {
+    return print(group[0], operationOf(group[0]));
+  }
   const parts = group.map((piece, index) => {
     if (typeof piece === 'string') return piece;
     const [before, after] = [group[index - 1], group[index + 1]].map((each) =>
       typeof each === 'string' ? each : '',
     );
     // These brackets hold a call's arguments, a type's modifier or the array of ANY.
-    if (/[\w"]$|\b(ANY|ALL|IN) $/.test(before)) return `(${print(piece, undefined)})`;
     const inner = operationOf(piece);
+    if (/[\w"]$|\b(ANY|ALL|IN) $/.test(before)) {
+      return `(${print(piece, inner === OTHER ? undefined : inner)})`;
+    }
+    if (/(\[|, )$/.test(before) && /^[,\]]/.test(after)) return print(piece, inner);
     const isKept = /^[.[]/.test(after)
       ? true
       : after.startsWith('::')
@@ -81,5 +103,5 @@ function print(group: Group, outer: string | undefined): string {
 export function prettyExpression(text: string): string {
   const whole = parse(text);
   // A text that is not in the stored form might change its meaning.
-  return operationOf(whole) === undefined ? print(whole, undefined) : text;
+  return whole.length === 1 || operationOf(whole) === undefined ? print(whole, undefined) : text;
 }

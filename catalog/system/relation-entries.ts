@@ -6,6 +6,7 @@ import {
   type IndexPart,
   type SequenceDefinition,
   type TableDefinition,
+  timeColumnOf,
 } from '../table.js';
 import { BOOL, INT2, INT4, INT8, TEXT } from '../types/index.js';
 import type { Int64, SqlType } from '../types/sql-type.js';
@@ -110,10 +111,21 @@ function addAttributes(owner: ClassEntry, columns: readonly ColumnFacts[]): Clas
 function userClass(
   kind: ClassEntry['kind'],
   { id, name, comment }: { id: number; name: string; comment?: string },
-  details: Pick<ClassEntry, 'table' | 'view' | 'index' | 'sequence'>,
+  { table, view, index, sequence }: Pick<ClassEntry, 'table' | 'view' | 'index' | 'sequence'>,
   columns: readonly ColumnFacts[],
 ): ClassEntry {
-  const entry = { oid: id, name, comment, schema: PUBLIC, kind, attributes: [], ...details };
+  const entry = {
+    oid: id,
+    name,
+    comment,
+    schema: PUBLIC,
+    kind,
+    attributes: [],
+    table,
+    view,
+    index,
+    sequence,
+  };
   return addAttributes(entry, columns);
 }
 
@@ -137,9 +149,13 @@ function indexClass(identity: Parameters<typeof userClass>[1], index: IndexEntry
   return userClass('i', identity, { index }, columns);
 }
 
-function uniqueIndex(on: ClassEntry, columnIds: readonly number[]): IndexEntry {
+function uniqueIndex(
+  on: ClassEntry,
+  columnIds: readonly number[],
+  nullsEqual: boolean,
+): IndexEntry {
   const parts = columnIds.map((id) => ({ on: id, descending: false, nullsFirst: false }));
-  return { on, method: BTREE.name, parts, unique: true };
+  return { on, method: BTREE.name, parts, unique: true, nullsEqual };
 }
 
 /** The index that stands for the table's key, and the constraint that it serves. */
@@ -147,21 +163,19 @@ function keyOf(on: ClassEntry, table: TableDefinition): [ClassEntry?, Constraint
   const { key } = table;
   if (key === null) return [];
   if (key === 'series') {
-    const ids = ['tag', 'time'].flatMap((role) =>
-      table.columns.filter((column) => column.role === role).map((column) => column.id),
-    );
+    const tags = table.columns.filter((column) => column.role === 'tag');
+    const ids = tags.concat(timeColumnOf(table) ?? []).map((column) => column.id);
     // The OID after a table's is its row type's, and so is free in `pg_class`.
     const identity = { id: table.id + 1, name: `${table.name}_series_key` };
-    return [indexClass(identity, { ...uniqueIndex(on, ids), nullsEqual: true })];
+    return [indexClass(identity, uniqueIndex(on, ids, true))];
   }
 
   const { name, primary, comment, constraintId } = key;
   const index = indexClass(
     { id: key.indexId, name, comment: constraintId === null ? comment : undefined },
     {
-      ...uniqueIndex(on, key.columnIds),
+      ...uniqueIndex(on, key.columnIds, !primary && !key.nullsDistinct),
       primary,
-      nullsEqual: !primary && !key.nullsDistinct,
       constraintOid: constraintId ?? undefined,
     },
   );
@@ -195,10 +209,10 @@ function tableEntries(table: TableDefinition): RelationEntries {
   const on = userClass('r', table, { table }, table.columns);
   const [keyIndex, keyConstraint] = keyOf(on, table);
   const indexes = table.indexes.map((index) => indexClass(index, { ...index, on }));
-  const sequences = on.attributes.flatMap((column) => {
-    const sequence = sequenceOf(column);
-    return sequence ? userClass('S', sequence, { sequence }, SEQUENCE_COLUMNS) : [];
-  });
+  const sequences = on.attributes
+    .map(sequenceOf)
+    .filter((sequence) => sequence !== undefined)
+    .map((sequence) => userClass('S', sequence, { sequence }, SEQUENCE_COLUMNS));
   const checks = table.checks.map(({ id, name, comment, expression, columnIds }): Constraint => {
     const columns = attributesNumbered(on, columnIds);
     return { oid: id, name, comment, on, kind: 'c', columns, expression };

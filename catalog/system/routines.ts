@@ -44,7 +44,7 @@ function inputAndOutput(): Omit<Routine, 'oid'>[] {
       { name: `${prefix}out`, parameters: [type], result: CSTRING },
       { name: `${prefix}recv`, parameters: [INTERNAL, ...more], result: type },
       { name: `${prefix}send`, parameters: [type], result: typeEntryOf(BYTEA) },
-    ].map((signature) => ({ ...common, ...signature, kind: 'scalar' as const }));
+    ].map((signature) => ({ kind: 'scalar' as const, ...signature, ...common }));
   });
 }
 
@@ -58,7 +58,7 @@ export class Routines {
     for (const facts of routines) {
       let oid = derivedOid(`${facts.name}(${facts.parameters.map((type) => type.oid).join()})`);
       while (this.byOid.has(oid)) oid++;
-      const routine = { ...facts, oid };
+      const routine = { oid, ...facts };
       this.all.push(routine);
       this.byOid.set(oid, routine);
       if (!this.byName.get(facts.name)?.push(routine)) this.byName.set(facts.name, [routine]);

@@ -91,22 +91,23 @@ export function typeEntryOf({ oid, name }: SqlType): TypeEntry {
 
 /** A relation's row type and that type's array, which take the two OIDs after the relation's. */
 export function rowTypesOf(relationOid: number, name: string, schema: NamedObject): TypeEntry[] {
-  const common = { schema, sizeBytes: -1, preferred: false, alignment: 'd', storage: 'x' };
-  const none = { collationOid: 0, elementOid: 0, arrayOid: 0, relationOid: 0 };
-  const [oid, arrayOid] = [relationOid + 1, relationOid + 2];
-  const base = { ...common, ...none };
-  return [
-    { ...base, oid, name, kind: 'c', category: 'C', arrayOid, relationOid, ioPrefix: 'record_' },
-    {
-      ...base,
-      oid: arrayOid,
-      name: `_${name}`,
-      kind: 'b',
-      category: 'A',
-      elementOid: oid,
-      ioPrefix: 'array_',
-    },
-  ];
+  const entry = (isArray: boolean): TypeEntry => ({
+    oid: relationOid + (isArray ? 2 : 1),
+    name: isArray ? `_${name}` : name,
+    schema,
+    sizeBytes: -1,
+    kind: isArray ? 'b' : 'c',
+    category: isArray ? 'A' : 'C',
+    preferred: false,
+    alignment: 'd',
+    storage: 'x',
+    collationOid: 0,
+    elementOid: isArray ? relationOid + 1 : 0,
+    arrayOid: isArray ? 0 : relationOid + 2,
+    relationOid: isArray ? 0 : relationOid,
+    ioPrefix: isArray ? 'array_' : 'record_',
+  });
+  return [entry(false), entry(true)];
 }
 
 export function isPassedByValue({ sizeBytes }: TypeEntry): boolean {

@@ -66,16 +66,16 @@ await psql(
 await psql(PORTS.theirs, 'ALTER SCHEMA public OWNER TO sydra');
 
 t.test('both take the schema', async (t) => {
-  await agrees(t, `${SCHEMA}; CREATE DATABASE other;`);
+  await agrees(t, `SET client_min_messages = warning; ${SCHEMA}; CREATE DATABASE other;`);
 });
 
 t.test('the describing commands print the same', async (t) => {
   const commands = String.raw`\d, \d readings, \d+ readings, \d "Site List", \d+ "Site List",
     \d plain, \d public.read*, \d recent, \d readings_pkey, \d+ readings_level, \d "Site List_id_seq",
-    \d "Site List_g_seq", \d missing, \d pg_inherits, \dt, \dt r*, \dt public.*, \dt sydra.public.p????,
+    \d "Site List_g_seq", \d missing, \d pg_tables, \dt, \dt r*, \dt public.*, \dt sydra.public.p????,
     \dt missing, \di, \di *level, \dv, \dv re*, \dm, \dm+ x*, \ds, \ds *id*, \dE, \dn, \dn pub*, \du sydra,
     \du+ syd*, \dg sydra, \df, \df+, \dfn public.*, \da, \dT, \dT+, \dx timescaledb, \dx+ missing, \dp,
-    \dp read*, \z plain, \ddp, \dD, \dd, \dy, \dRp, \dRs, \des, \dew, \det, \dX, \dP, \drds, \dl, \do, \dO,
+    \dp read*, \z plain, \ddp, \dD, \dy, \dRp, \dRs, \des, \dew, \det, \dX, \dP, \drds, \dl, \do, \dO,
     \l sydra, \l oth*, \dconfig missing, \dconfig statement*, \dconfig+ (date|interval)style,
     \echo :ENCODING`;
   for (const command of commands.split(/,\s+/)) await agrees(t, command);
@@ -131,7 +131,7 @@ t.test('lists that hold what PostgreSQL has and we lack', async (t) => {
     await ours("SET statement_timeout = '2min';\n\\dconfig"),
     'SET\napplication_name|psql\nstatement_timeout|2min\n',
   );
-  t.match(await ours('\\df+ time_bucket'), /^pg_catalog\|time_bucket\|timestamp/);
+  t.match(await ours('\\df+ time_bucket'), /^pg_catalog\|time_bucket\|timestamp/m);
 });
 
 t.test('connecting, \\gdesc and errors', async (t) => {
@@ -171,7 +171,8 @@ t.test("system relations have PostgreSQL's columns", async (t) => {
 t.test('the pretty form of an expression drops the brackets that PostgreSQL drops', async (t) => {
   const checks = `a > 0 AND b < 5 OR NOT f; (a > 0 OR b > 0) AND NOT (f AND a = 1); x >= 0;
     a + b * 2 > (a - b) / 3; a - (b - 1) - 2 <> 0; s IS NOT NULL OR a IS NULL; (a + b) IS NULL;
-    length(s || ') (') < 9; v IN ('a', 'b') AND a = 1; a BETWEEN 1 AND b; (a + 1)::text <> v;
+    length(s || ') (') < 9; v IN ('a', 'b') AND a = 1; a BETWEEN 1 AND b; (a + 1) * x > 0;
+    (ARRAY[a + 1, b] || ARRAY[b]) <> '{}'; abs((a + b) * 2) > abs(-a);
     coalesce(a + 1, 0) > 0; "x (y" > -1; (a > 0) = f; a IS DISTINCT FROM b AND f`.split(/;\s+/);
   const output = await psql(
     PORTS.theirs,

@@ -8,7 +8,7 @@ import { STANDARD_TABLES } from './standard-tables.js';
 import { TIME_ZONES } from './time-zones.js';
 import { TYPES } from './types.js';
 
-/** Rows that follow from a database's definitions alone, and so are shared until those change. */
+/** Rows that follow from a database's definitions, and so are shared until those change. */
 export const STABLE_CONTENTS = new Map(
   Object.entries({
     ...RELATIONS,

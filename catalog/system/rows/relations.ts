@@ -45,7 +45,32 @@ function indexExpressions(parts: readonly IndexPart[]): string | null {
 
 const IN_SCHEMA: Cells<ClassEntry> = { schemaname: (c) => c.schema.name };
 
+function classes({ objects, source: { definitions } }: SystemCatalog): Rows {
+  const rows = rowsOf(objects.classes.all, {
+    oid: (c) => c.oid,
+    relname: (c) => c.name,
+    relnamespace: (c) => c.schema.oid,
+    reltype: (c) => (c.table || c.view ? c.oid + 1 : 0),
+    relowner: OWNER.oid,
+    relam: (c) =>
+      c.kind === 'r' ? HEAP.oid : ((c.index && named(ACCESS_METHODS, c.index.method)?.oid) ?? 0),
+    relfilenode: (c) => c.table?.storageId ?? 0,
+    relpages: (c) => Math.ceil(classSizeBytes(definitions, c) / PAGE_BYTES),
+    reltuples: (c) => (c.table ? Math.fround(definitions.sizeOf(c.table).rowCount) : -1),
+    relhasindex: hasIndex,
+    relpersistence: 'p',
+    relkind: (c) => c.kind,
+    relnatts: (c) => (c.table ? c.table.nextColumnId - 1 : c.attributes.length),
+    relchecks: (c) => c.table?.checks.length ?? 0,
+    relhasrules: (c) => c.kind === 'v',
+    relispopulated: true,
+    relreplident: (c) => (c.table ? 'd' : 'n'),
+  });
+  return { ...rows, changing: ['relpages', 'reltuples'] };
+}
+
 export const RELATIONS: Contents = {
+  pg_class: classes,
   pg_attribute: ({ objects }) =>
     rowsOf(objects.attributes, {
       attrelid: (a) => a.owner.oid,
@@ -183,27 +208,6 @@ function tableNames(catalog: SystemCatalog): Rows {
 }
 
 export const LIVE_RELATIONS: Contents = {
-  pg_class: ({ objects, source: { definitions } }) =>
-    rowsOf(objects.classes.all, {
-      oid: (c) => c.oid,
-      relname: (c) => c.name,
-      relnamespace: (c) => c.schema.oid,
-      reltype: (c) => (c.table || c.view ? c.oid + 1 : 0),
-      relowner: OWNER.oid,
-      relam: (c) =>
-        c.kind === 'r' ? HEAP.oid : ((c.index && named(ACCESS_METHODS, c.index.method)?.oid) ?? 0),
-      relfilenode: (c) => c.table?.storageId ?? 0,
-      relpages: (c) => Math.ceil(classSizeBytes(definitions, c) / PAGE_BYTES),
-      reltuples: (c) => (c.table ? Math.fround(definitions.sizeOf(c.table).rowCount) : -1),
-      relhasindex: hasIndex,
-      relpersistence: 'p',
-      relkind: (c) => c.kind,
-      relnatts: (c) => (c.table ? c.table.nextColumnId - 1 : c.attributes.length),
-      relchecks: (c) => c.table?.checks.length ?? 0,
-      relhasrules: (c) => c.kind === 'v',
-      relispopulated: true,
-      relreplident: (c) => (c.table ? 'd' : 'n'),
-    }),
   pg_sequences: (catalog) =>
     rowsOf(classesWith(catalog, 'sequence'), {
       ...IN_SCHEMA,

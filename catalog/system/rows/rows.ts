@@ -11,6 +11,8 @@ export type Cells<T> = Readonly<Record<string, Cell<T>>>;
 export interface Rows {
   readonly items: readonly unknown[];
   readonly cells: Cells<never>;
+  /** Columns that are computed afresh each time that they are taken. */
+  readonly changing?: readonly string[];
 }
 
 /** How to find the rows of system relations, by their names. */
@@ -33,9 +35,15 @@ function blank({ type, notNull }: SystemColumn): Value {
 function vectorOf(column: SystemColumn, { items, cells }: Rows): Vector {
   const cell = (cells[column.name] ?? blank(column)) as Cell<unknown>;
   if (typeof cell !== 'function') return { kind: 'constant', value: cell };
-  const values = items.map((item) => cell(item) ?? null);
-  if (!values.every((value) => typeof value === 'number')) return { kind: 'values', values };
-  return { kind: 'numbers', values: new Float64Array(values), nulls: null };
+  const numbers = new Float64Array(items.length);
+  for (let row = 0; row < items.length; row++) {
+    const value = cell(items[row]);
+    if (typeof value !== 'number') {
+      return { kind: 'values', values: items.map((item) => cell(item) ?? null) };
+    }
+    numbers[row] = value;
+  }
+  return { kind: 'numbers', values: numbers, nulls: null };
 }
 
 /** A query reads a few of a catalog's many columns, so each is computed when it is first taken. */
@@ -48,7 +56,9 @@ export function batchOf(relation: SystemRelation, rows: Rows): Batch {
   const columns: Vector[] = [];
   for (const [index, column] of relation.columns.entries()) {
     let vector: Vector | undefined;
-    const get = (): Vector => (vector ??= vectorOf(column, rows));
+    const get = rows.changing?.includes(column.name)
+      ? (): Vector => vectorOf(column, rows)
+      : (): Vector => (vector ??= vectorOf(column, rows));
     Object.defineProperty(columns, index, { get, enumerable: true });
   }
   return { rowCount: rows.items.length, columns };
