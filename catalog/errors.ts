@@ -1,8 +1,10 @@
 /** The SQLSTATEs that SydraDB raises, under PostgreSQL's condition names. */
 export const SqlState = {
   successfulCompletion: '00000',
+  warning: '01000',
   protocolViolation: '08P01',
   featureNotSupported: '0A000',
+  invalidGrantOperation: '0LP01',
   cardinalityViolation: '21000',
   dataException: '22000',
   stringDataRightTruncation: '22001',
@@ -32,6 +34,7 @@ export const SqlState = {
   arraySubscriptError: '2202E',
   invalidTextRepresentation: '22P02',
   invalidBinaryRepresentation: '22P03',
+  badCopyFileFormat: '22P04',
   notNullViolation: '23502',
   uniqueViolation: '23505',
   checkViolation: '23514',
@@ -66,6 +69,7 @@ export const SqlState = {
   wrongObjectType: '42809',
   cannotCoerce: '42846',
   undefinedFunction: '42883',
+  reservedName: '42939',
   generatedAlways: '428C9',
   undefinedTable: '42P01',
   undefinedParameter: '42P02',
@@ -123,6 +127,8 @@ export class SydraError extends Error {
   readonly hint: string | undefined;
   /** Set late where the fault is found by code that never sees the statement. */
   span: Span | undefined;
+  /** Where in a COPY's data the fault is. */
+  where: string | undefined;
 
   constructor(code: SqlStateCode, message: string, details: ErrorDetails = {}) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });

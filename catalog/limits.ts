@@ -11,6 +11,7 @@ export const LIMITS = {
   reportedLines: 1000,
   nameBytes: 255,
   databases: 1000,
+  roles: 1000,
   tablesPerDatabase: 100_000,
   columnsPerTable: 1600,
   seriesPerTable: 5_000_000,

@@ -1,8 +1,11 @@
+import type { RoleDefinition } from './role.js';
 import type { TableDefinition } from './table.js';
 
 export interface DatabaseDefinition {
   readonly id: number;
   readonly name: string;
+  /** Absent, the first superuser owns it; so too for relations. */
+  readonly ownerId?: number;
   readonly comment?: string;
 }
 
@@ -32,6 +35,7 @@ export interface ViewDefinition {
   /** The query, as it was written. */
   readonly sql: string;
   readonly sources: readonly ViewSource[];
+  readonly ownerId?: number;
   readonly comment?: string;
 }
 
@@ -47,6 +51,7 @@ export interface TableSize {
 export interface Definitions {
   /** Differs whenever anything below may, sizes aside. */
   readonly version: unknown;
+  roles(): readonly RoleDefinition[];
   databases(): DatabaseDefinition[];
   findDatabase(name: string): DatabaseDefinition | undefined;
   relations(database: string): RelationDefinition[];

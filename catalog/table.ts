@@ -1,4 +1,4 @@
-import { LIMITS, limitExceeded } from './limits.js';
+import { limitExceeded, LIMITS } from './limits.js';
 import { BOOL, FLOAT8, INT8, TEXT, TIMESTAMPTZ, typeByOid } from './types/index.js';
 import type { SqlType } from './types/sql-type.js';
 
@@ -100,6 +100,7 @@ export interface TableDefinition {
   readonly indexes: readonly IndexDefinition[];
   /** Whether the time column has held NULL or a time too far off to sort rows by. */
   readonly hasOutlyingTimes?: boolean;
+  readonly ownerId?: number;
   readonly comment?: string;
 }
 

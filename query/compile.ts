@@ -1,3 +1,4 @@
+import { checkReads } from './access/guards.js';
 import type { ResultColumn } from './engine.js';
 import { PhysicalPlanner } from './execute/physical-plan.js';
 import type { Operator } from './execute/run.js';
@@ -16,7 +17,9 @@ export interface CompiledQuery {
 
 export function compileQuery(query: Query, options: ValidationOptions): CompiledQuery {
   const validation = new Validation(options);
-  const planned = optimize(validateQuery(validation, query), validation);
+  const valid = validateQuery(validation, query);
+  checkReads(validation);
+  const planned = optimize(valid, validation);
   return {
     columns: planned.columns,
     operator: new PhysicalPlanner(options.context).query(planned),

@@ -2,12 +2,12 @@ import type { Pacer } from '../catalog/pacer.js';
 import type { SqlType, Value } from '../catalog/types/sql-type.js';
 import type { Batch } from '../catalog/vector.js';
 import type { Snapshot, Store } from '../storage/store.js';
+import { Backends } from './backends.js';
 import { PlanCache } from './cache/plan-cache.js';
 import { type Operator, QueryMemory, type Run, RunState } from './execute/run.js';
 import { listCasts } from './functions/casts.js';
 import type { CallContext } from './functions/scalar-function.js';
 import type { Origin } from './plan/bound.js';
-import type { Session } from './session/session.js';
 import { loadSqlGrammar } from './sql/parse.js';
 import { Usage } from './usage.js';
 
@@ -25,33 +25,38 @@ export interface Rows {
   readonly batches: AsyncIterator<Batch>;
 }
 
+export interface EngineOptions {
+  readonly serverVersion: string;
+  readonly memoryLimitBytes: number;
+  /** Whether the configuration gives the first superuser a secret. */
+  readonly hasToken: boolean;
+}
+
 const NOTHING = new Map<never, never>();
 
 /** What all of a server's queries share. */
 export class Engine {
   readonly plans: PlanCache;
-  readonly sessions = new Set<Session>();
+  readonly backends = new Backends();
   readonly usage = new Usage();
   readonly casts = listCasts();
   readonly startUs = Date.now() * 1000;
   private readonly memory: QueryMemory;
 
+  readonly serverVersion: string;
+
   private constructor(
     readonly store: Store,
-    readonly serverVersion: string,
-    memoryLimitBytes: number,
+    readonly options: EngineOptions,
   ) {
-    this.memory = new QueryMemory(memoryLimitBytes);
+    this.serverVersion = options.serverVersion;
+    this.memory = new QueryMemory(options.memoryLimitBytes);
     this.plans = new PlanCache(store);
   }
 
-  static async start(
-    store: Store,
-    serverVersion: string,
-    memoryLimitBytes: number,
-  ): Promise<Engine> {
+  static async start(store: Store, options: EngineOptions): Promise<Engine> {
     await loadSqlGrammar();
-    return new Engine(store, serverVersion, memoryLimitBytes);
+    return new Engine(store, options);
   }
 
   async *run(
@@ -61,7 +66,7 @@ export class Engine {
     pacer: Pacer,
     parameters: readonly Value[] = [],
   ): AsyncGenerator<Batch> {
-    const run = this.openRun(source.snapshot(), context, pacer, parameters);
+    const run = this.openRun(source, context, pacer, parameters);
     try {
       yield* operator(run);
     } finally {
@@ -69,14 +74,15 @@ export class Engine {
     }
   }
 
-  /** The run owns the snapshot, and `state.end()` releases it. */
+  /** The run takes a snapshot, which `state.end()` releases. */
   openRun(
-    snapshot: Snapshot,
+    source: { snapshot(): Snapshot },
     context: CallContext,
     pacer: Pacer,
     parameters: readonly Value[] = [],
   ): Run {
     const { memory } = this;
+    const snapshot = source.snapshot();
     const state = new RunState(memory, snapshot);
     return {
       context,

@@ -4,7 +4,8 @@ import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { messageOf, SqlState, SydraError } from '../catalog/errors.js';
 import { Engine } from '../query/engine.js';
-import { Access } from './access.js';
+import { Access } from './access/access.js';
+import { acceptTls, loadTls } from './access/tls.js';
 import type { Config } from './config/schema.js';
 import { openDataFolder } from './data-folder.js';
 import { createHttpApp } from './http/http-app.js';
@@ -27,7 +28,7 @@ export interface RunningServer {
 
 /** Wires the store, the query engine and both listeners together. */
 export async function runServer(config: Config, log: Logger): Promise<RunningServer> {
-  const access = new Access(config);
+  const tls = loadTls(config);
   const folder = await openDataFolder(config, log);
   const listeners: (() => Promise<void>)[] = [];
   const stop = async (): Promise<void> => {
@@ -37,11 +38,17 @@ export async function runServer(config: Config, log: Logger): Promise<RunningSer
 
   try {
     const { store } = folder;
-    const engine = await Engine.start(store, VERSION, config.mem_limit_bytes);
+    const access = await Access.open(config, store);
+    const engine = await Engine.start(store, {
+      serverVersion: VERSION,
+      memoryLimitBytes: config.mem_limit_bytes,
+      hasToken: config.auth_token !== undefined,
+    });
     const ingester = new Ingester(store);
     const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
-    const http = createHttpApp({ config, access, store, engine, ingester, writeMemory, log });
-    const pg = await PgListener.create(engine, access, log);
+    const http = createHttpApp({ config, access, tls, store, engine, ingester, writeMemory, log });
+    const pg = new PgListener(engine, access, tls, log);
+    if (tls !== null) acceptTls(http.server, tls);
     listeners.push(
       () => closeHttp(http),
       () => pg.close(DRAIN_MS),
@@ -51,12 +58,12 @@ export async function runServer(config: Config, log: Logger): Promise<RunningSer
     const pgPort = await listen(pg.server, config, 'pg_port', log);
     const httpPort = await listen(http.server, config, 'http_port', log);
     const host = reachableHost(config.host);
-    const url = `http://${host.includes(':') ? `[${host}]` : host}:${httpPort}`;
+    const url = `${tls?.required ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${httpPort}`;
     folder.lock.advertise(url);
     log.info(
       { httpPort, pgPort, dataDir: folder.path },
       `SydraDB ${VERSION} is ready: HTTP at ${url}, SQL with psql -h ${host} -p ${pgPort}` +
-        (access.secret === undefined ? '' : ' -U sydra'),
+        (access.hasCredentials ? ' -U sydra' : ''),
     );
 
     let stopping: Promise<void> | undefined;
@@ -92,11 +99,14 @@ async function closeHttp(app: FastifyInstance): Promise<void> {
   const { server } = app;
   // A kept-alive connection goes idle when its answer is done, and nothing else would close it.
   const sweeper = setInterval(() => server.closeIdleConnections(), IDLE_SWEEP_MS);
-  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-  await new Promise((resolve) => server.close(resolve));
+  let deadline: NodeJS.Timeout | undefined;
+  await new Promise((resolve) => {
+    server.close(resolve);
+    deadline = setTimeout(resolve, DRAIN_MS);
+  });
+  server.closeAllConnections();
   clearInterval(sweeper);
   clearTimeout(deadline);
-  await app.close();
 }
 
 function reachableHost(host: string): string {

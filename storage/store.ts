@@ -1,5 +1,6 @@
 import type { Pacer } from '../catalog/pacer.js';
 import type { DatabaseDefinition, Definitions, RelationDefinition } from '../catalog/relation.js';
+import type { RoleDefinition } from '../catalog/role.js';
 import type { ColumnDefinition, MetricMetadata, TableDefinition } from '../catalog/table.js';
 import type { SqlType, Value } from '../catalog/types/sql-type.js';
 import type { Batch } from '../catalog/vector.js';
@@ -113,6 +114,8 @@ export interface Transaction {
 
   /** The first of some consecutive ids that nothing has had. */
   allocateIds(count: number): number;
+  defineRole(definition: RoleDefinition): void;
+  dropRole(definition: RoleDefinition): void;
   defineDatabase(definition: DatabaseDefinition): void;
   dropDatabase(definition: DatabaseDefinition): void;
   /** Adds a relation, or replaces the one with its id. */

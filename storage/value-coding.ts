@@ -29,6 +29,9 @@ export function fromWord(word: string, type: SqlType): Datum {
 }
 
 export function toColumn(vector: Vector, rowCount: number, type: SqlType): Column {
+  if (vector.kind === 'numbers' && formOf(type) !== 'binary' && vector.nulls === null) {
+    return { values: vector.values, nulls: null, remainders: null, dictionary: null };
+  }
   const column = new ColumnBuffer(rowCount);
   const asWords = formOf(type) === 'text' || formOf(type) === 'binary';
   for (let row = 0; row < rowCount; row++) {

@@ -39,13 +39,35 @@ export interface SettingSummary {
   readonly resetValue: string;
 }
 
+/** One connection, as `pg_stat_activity` shows it. */
+export interface Activity {
+  readonly pid: number;
+  readonly database: string;
+  readonly user: string;
+  readonly roleId: number;
+  readonly applicationName: string;
+  readonly address: string | null;
+  readonly port: number | null;
+  readonly usesTls: boolean;
+  readonly connectedUs: number;
+  readonly transactionStartUs: number | null;
+  /** The statement that is running or, where it is not `active`, the last one. */
+  readonly query: string;
+  readonly queryStartUs: number | null;
+  readonly stateChangeUs: number;
+  readonly active: boolean;
+  readonly status: 'idle' | 'open' | 'failed';
+}
+
 /** All that the system catalog is derived from. */
 export interface CatalogSource {
   readonly definitions: Definitions;
+  readonly roleId: number;
   readonly database: string;
   readonly user: string;
   /** What is derived from this array is kept for as long as the array is. */
   readonly functions: readonly FunctionSummary[];
   readonly casts: readonly CastSummary[];
   settings(): readonly SettingSummary[];
+  activity(): readonly Activity[];
 }

@@ -138,6 +138,7 @@ function unlessInvalid<T>(work: () => T): T | undefined {
 const LASTING: ReadonlySet<keyof CallContext> = new Set([
   'database',
   'user',
+  'roleId',
   'timeZone',
   'serverVersion',
   'catalog',

@@ -6,8 +6,11 @@ export interface CallContext extends ValueContext {
   readonly catalog: SystemCatalog;
   readonly database: string;
   readonly user: string;
+  readonly roleId: number;
   readonly serverVersion: string;
   readonly backendPid: number;
+  /** Returns whether there is such a connection. */
+  signalBackend(pid: number, action: 'cancel' | 'terminate'): boolean;
   /** The value of a run-time setting; `undefined` if there is no such setting. */
   setting(name: string): string | undefined;
   /** As `set_config`: returns the value in its canonical form. `null` resets. */

@@ -1,4 +1,4 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { columnType, keyColumnsOf } from '../../catalog/table.js';
 import { type Batch, rowRange, valueAt, type Vector } from '../../catalog/vector.js';
 import type { KeyMatches, Transaction } from '../../storage/store.js';
@@ -8,6 +8,20 @@ import type { PhysicalPlanner } from '../execute/physical-plan.js';
 import { MemoryShare, type Run } from '../execute/run.js';
 import { keyNameOf } from '../validate/insert.js';
 import type { RowRules } from '../validate/row-rules.js';
+
+const NO_ROWS = new Int32Array(0);
+
+/** A constraint's error, with the position in its batch of the row that broke it. */
+export class RowError extends SydraError {
+  constructor(
+    readonly row: number,
+    code: SqlStateCode,
+    message: string,
+    { detail }: { detail: string },
+  ) {
+    super(code, message, { detail });
+  }
+}
 
 /** Holds rows to a table's constraints on their way into a transaction. Rows have all its columns. */
 export class TableWriter {
@@ -42,12 +56,14 @@ export class TableWriter {
       if (missing === undefined && broken < 0) continue;
       const detail = `Failing row contains (${this.describe(rows, row, [...columns.keys()])}).`;
       throw missing === undefined
-        ? new SydraError(
+        ? new RowError(
+            row,
             SqlState.checkViolation,
             `new row for relation "${table}" violates check constraint "${this.checks[broken][0]}"`,
             { detail },
           )
-        : new SydraError(
+        : new RowError(
+            row,
             SqlState.notNullViolation,
             `null value in column "${columns[missing].name}" of relation "${table}" violates not-null constraint`,
             { detail },
@@ -59,8 +75,12 @@ export class TableWriter {
   async insert(rows: Batch): Promise<void> {
     if (this.rules.table.key !== null) {
       const memory = new MemoryShare(this.run.memory);
-      const repeats = this.repeats(rows, this.newKeyTable(memory));
-      memory.release();
+      let repeats: Int32Array = NO_ROWS;
+      try {
+        if (rows.rowCount > 1) repeats = this.repeats(rows, this.newKeyTable(memory));
+      } finally {
+        memory.release();
+      }
       const taken = [...repeats.subarray(0, 1), ...(await this.findStored(rows)).inputRows];
       if (taken.length > 0) throw this.duplicate(rows, Math.min(...taken));
     }
@@ -107,7 +127,8 @@ export class TableWriter {
   private duplicate(rows: Batch, row: number): SydraError {
     const { table } = this.rules;
     const names = this.keyPositions.map((i) => table.columns[i].name).join(', ');
-    return new SydraError(
+    return new RowError(
+      row,
       SqlState.uniqueViolation,
       `duplicate key value violates unique constraint "${keyNameOf(table)}"`,
       {

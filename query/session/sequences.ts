@@ -1,10 +1,15 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
+import { Rights } from '../../catalog/role.js';
 import { columnType, type SequenceDefinition } from '../../catalog/table.js';
 import type { Transaction } from '../../storage/store.js';
+import { denied } from '../access/guards.js';
 import type { CallContext } from '../functions/scalar-function.js';
 
 interface Sequence extends SequenceDefinition {
   readonly max: number;
+  /** What the connection's role may do to the table, and so to its sequence. */
+  readonly mayInsert: boolean;
+  readonly mayUpdate: boolean;
 }
 
 /** The sequences of serial and identity columns, and what each last gave this connection. */
@@ -16,13 +21,15 @@ export class Sequences {
   /** `writable` raises an error in a read-only transaction. */
   constructor(
     private readonly database: string,
+    private readonly roleId: number,
     private readonly writable: (action: string) => Transaction,
   ) {}
 
   readonly functions: CallContext['sequences'] = {
     next: (id) => {
       const transaction = this.writable('nextval()');
-      const { name, start, increment, max } = this.find(transaction, id);
+      const { name, start, increment, max, mayInsert, mayUpdate } = this.find(transaction, id);
+      if (!mayInsert && !mayUpdate) throw denied(`permission denied for sequence ${name}`);
       const value = (transaction.definitions.sequenceValue(id) ?? start - increment) + increment;
       if (value > max) {
         throw new SydraError(
@@ -43,7 +50,8 @@ export class Sequences {
     },
     set: (id, value, called) => {
       const transaction = this.writable('setval()');
-      const { name, increment, max } = this.find(transaction, id);
+      const { name, increment, max, mayUpdate } = this.find(transaction, id);
+      if (!mayUpdate) throw denied(`permission denied for sequence ${name}`);
       if (value < 1 || value > max) {
         throw new SydraError(
           SqlState.numericValueOutOfRange,
@@ -54,6 +62,10 @@ export class Sequences {
       transaction.setCounter(id, called ? value : value - increment);
     },
   };
+
+  forget(): void {
+    this.given.clear();
+  }
 
   private find({ definitions }: Transaction, id: number): Sequence {
     if (this.known.version !== definitions.version)
@@ -70,8 +82,13 @@ export class Sequences {
         2 ** (8 * columnType(column).sizeBytes - 1) - 1,
         Number.MAX_SAFE_INTEGER,
       );
-      this.known.sequences.set(id, { ...column.sequence, max });
-      return { ...column.sequence, max };
+      const rights = new Rights(definitions, this.roleId);
+      const [mayInsert, mayUpdate] = (['INSERT', 'UPDATE'] as const).map((each) =>
+        rights.has(each, this.database, relation),
+      );
+      const sequence = { ...column.sequence, max, mayInsert, mayUpdate };
+      this.known.sequences.set(id, sequence);
+      return sequence;
     }
     throw new SydraError(SqlState.wrongObjectType, `the relation with OID ${id} is not a sequence`);
   }

@@ -30,7 +30,10 @@ export class TransactionBlock {
   constructor(
     private readonly store: Store,
     private readonly settings: Settings,
-    private readonly warn: (code: SqlStateCode, message: string) => void,
+    private readonly listener: {
+      warn(code: SqlStateCode, message: string): void;
+      ended(committed: boolean): void;
+    },
   ) {}
 
   get transaction(): Transaction {
@@ -39,6 +42,10 @@ export class TransactionBlock {
 
   get startUs(): number {
     return this.current.startUs;
+  }
+
+  get openSinceUs(): number | null {
+    return this.state?.startUs ?? null;
   }
 
   /** The transaction, for a statement that is about to read or write. */
@@ -67,7 +74,10 @@ export class TransactionBlock {
     switch (control.action) {
       case 'begin':
         if (this.status === 'open')
-          this.warn(SqlState.activeSqlTransaction, 'there is already a transaction in progress');
+          this.listener.warn(
+            SqlState.activeSqlTransaction,
+            'there is already a transaction in progress',
+          );
         this.start();
         for (const mode of control.modes) this.changeSetting(mode);
         this.status = 'open';
@@ -98,7 +108,7 @@ export class TransactionBlock {
 
   rollback(): void {
     this.take()?.rollback();
-    this.settings.endTransaction(false);
+    this.end(false);
   }
 
   private get current(): Current {
@@ -114,6 +124,11 @@ export class TransactionBlock {
     });
   }
 
+  private end(committed: boolean): void {
+    this.settings.endTransaction(committed);
+    this.listener.ended(committed);
+  }
+
   private take(): Transaction | undefined {
     const transaction = this.state?.transaction;
     this.state = null;
@@ -127,7 +142,7 @@ export class TransactionBlock {
       await this.take()?.commit();
       committed = true;
     } finally {
-      this.settings.endTransaction(committed);
+      this.end(committed);
     }
   }
 
@@ -135,7 +150,7 @@ export class TransactionBlock {
     const tag = commit ? 'COMMIT' : 'ROLLBACK';
     if (this.status === 'idle' && chain) throw outsideBlock(`${tag} AND CHAIN`);
     if (this.status === 'idle')
-      this.warn(SqlState.noActiveSqlTransaction, 'there is no transaction in progress');
+      this.listener.warn(SqlState.noActiveSqlTransaction, 'there is no transaction in progress');
     const modes = MODES.map((name) => ({
       name,
       value: this.settings.get(name) ?? null,

@@ -1,54 +1,102 @@
 import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
+import { RoleId } from '../../catalog/role.js';
 import type { Transaction } from '../../storage/store.js';
+import { AccessChanges } from '../access/access-changes.js';
+import { checkModification, checkReads, guarded } from '../access/guards.js';
 import { define } from '../define/define.js';
 import type { Definer } from '../define/definer.js';
-import type { Engine, ResultColumn } from '../engine.js';
+import type { ResultColumn } from '../engine.js';
 import type { Run } from '../execute/run.js';
 import { type Modified, Modifier } from '../modify/modify.js';
+import { PreparedInsert } from '../modify/prepared-insert.js';
+import type { AccessChange } from '../tree/access.js';
 import type { Definition } from '../tree/definition.js';
 import type { Modification } from '../tree/modification.js';
 import { validateModification } from '../validate/modifications.js';
-import type { Validation } from '../validate/validation.js';
+import { validateQuery } from '../validate/query.js';
+import { Validation } from '../validate/validation.js';
+import type { Execution, Session } from './session.js';
 
 /** Each waiter for one row may lose it to each other once, so rows get more tries than tables. */
 const MAX_ATTEMPTS = { rows: 1000, definitions: 3 };
 
+/** A statement belongs to one session, and its plan to one state of the definitions and settings. */
+const PREPARED_INSERTS = new WeakMap<
+  Modification,
+  { definitions: unknown; settings: unknown; insert: PreparedInsert | null }
+>();
+
+type Changed = Modified & { readonly columns: readonly ResultColumn[] | null };
+
 /** Runs one statement that writes, and runs it again if another writer got to its rows first. */
 export class Writes implements Definer {
+  readonly database: string;
+  transaction: Transaction;
   private readonly pacer: Pacer;
 
+  /** `action` names the statement, should the transaction be read-only. */
   constructor(
-    private readonly engine: Engine,
-    readonly database: string,
-    readonly transaction: Transaction,
-    readonly validation: () => Validation,
-    readonly notice: (message: string, code?: SqlStateCode) => void,
-    private readonly signal: AbortSignal,
+    private readonly session: Session,
+    action: string,
+    private readonly execution: Execution,
   ) {
-    this.pacer = new Pacer(signal);
+    this.database = session.database;
+    this.transaction = session.writable(action);
+    this.pacer = new Pacer(execution.signal);
   }
 
-  changeRows(statement: Modification): Promise<Modified & { columns: ResultColumn[] | null }> {
-    return this.attempt(MAX_ATTEMPTS.rows, () => this.modify(statement));
+  changeRows(statement: Modification): Promise<Changed> {
+    return this.attempt(async () => {
+      const insert = this.preparedInsert(statement);
+      if (insert === null) return this.modify(statement);
+      return {
+        rowCount: await this.withRun((run) => insert.insert(this.transaction, run)),
+        returned: [],
+        columns: null,
+      };
+    });
   }
 
   changeDefinitions(statement: Definition): Promise<string> {
-    return this.attempt(MAX_ATTEMPTS.definitions, () => define(this, statement));
+    this.transaction = guarded(this.transaction, this.session.roleId);
+    if ('query' in statement && this.session.roleId !== RoleId.superuser) {
+      const validation = this.validation();
+      validateQuery(validation, statement.query);
+      checkReads(validation);
+    }
+    return this.attempt(() => define(this, statement), MAX_ATTEMPTS.definitions);
   }
 
-  async modify(statement: Modification): Promise<Modified & { columns: ResultColumn[] | null }> {
+  changeAccess(change: AccessChange): Promise<string> {
+    const { roleId, engine } = this.session;
+    return this.attempt(() =>
+      new AccessChanges(this, roleId, engine.options.hasToken).apply(change),
+    );
+  }
+
+  validation(): Validation {
+    return new Validation(this.session.validation(this.execution));
+  }
+
+  async modify(statement: Modification): Promise<Changed> {
     const validation = this.validation();
     const valid = validateModification(validation, statement);
-    const modified = await this.withRun(
-      (run) => new Modifier(valid, validation, this.transaction, run).modify(),
-      validation,
+    checkModification(validation, valid);
+    const modified = await this.withRun((run) =>
+      new Modifier(valid, validation, this.transaction, run).modify(),
     );
     return { ...modified, columns: valid.returning?.map(({ column }) => column) ?? null };
   }
 
-  async withRun<T>(work: (run: Run) => Promise<T>, { context } = this.validation()): Promise<T> {
-    const run = this.engine.openRun(this.transaction.snapshot(), context, this.pacer);
+  async withRun<T>(work: (run: Run) => Promise<T>): Promise<T> {
+    const { session, transaction, pacer, execution } = this;
+    const run = session.engine.openRun(
+      transaction,
+      session.context(),
+      pacer,
+      execution.parameters ?? [],
+    );
     try {
       return await work(run);
     } finally {
@@ -56,17 +104,23 @@ export class Writes implements Definer {
     }
   }
 
-  isInUse(database: string): boolean {
-    return [...this.engine.sessions].some((session) => session.database === database);
+  notice(message: string, code: SqlStateCode = SqlState.successfulCompletion): void {
+    this.session.notify(code === SqlState.warning ? 'WARNING' : 'NOTICE', code, message);
   }
 
-  private async attempt<T>(maxAttempts: number, work: () => Promise<T>): Promise<T> {
+  isInUse(database: string): boolean {
+    return [...this.session.engine.backends.sessions].some(
+      (session) => session.database === database,
+    );
+  }
+
+  async attempt<T>(work: () => Promise<T>, maxAttempts = MAX_ATTEMPTS.rows): Promise<T> {
     const { transaction, pacer } = this;
     const savepoint = transaction.savepoint();
     for (let attempt = 0; attempt < maxAttempts; attempt++) {
       transaction.startWriting();
       const result = await work();
-      if (await transaction.claim(this.signal)) return result;
+      if (await transaction.claim(this.execution.signal)) return result;
       transaction.rollbackTo(savepoint);
       if (pacer.due) await pacer.pause();
     }
@@ -77,5 +131,23 @@ export class Writes implements Definer {
         hint: 'Other writers changed the same rows each time that the statement ran.',
       },
     );
+  }
+
+  private preparedInsert(statement: Modification): PreparedInsert | null {
+    const { session, execution } = this;
+    if (execution.parameterTypes.length === 0) return null;
+    const [definitions, settings] = [
+      this.transaction.definitions.version,
+      session.settings.version,
+    ];
+    let known = PREPARED_INSERTS.get(statement);
+    if (known?.definitions !== definitions || known?.settings !== settings || known === undefined) {
+      const insert = PreparedInsert.of(
+        statement,
+        new Validation(session.validation({ ...execution, parameters: null })),
+      );
+      PREPARED_INSERTS.set(statement, (known = { definitions, settings, insert }));
+    }
+    return known.insert;
   }
 }

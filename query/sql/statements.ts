@@ -1,9 +1,12 @@
 import type * as pg from 'libpg-query';
 import type { SettingChange, Statement, TransactionControl } from '../tree/statement.js';
+import { ACCESS_CHANGES } from './access.js';
+import { translateCopy } from './copy.js';
 import { createTableAs, DEFINITIONS } from './definitions.js';
 import { translateAll } from './expressions.js';
 import { MODIFICATIONS } from './modifications.js';
 import { translateQuery } from './queries.js';
+import { SESSION_COMMANDS } from './session-commands.js';
 import { dispatch, nodesOf, optionText, type Source, type Translators } from './source.js';
 
 export function translateStatement(node: pg.Node | undefined, source: Source): Statement {
@@ -12,6 +15,10 @@ export function translateStatement(node: pg.Node | undefined, source: Source): S
     return { kind: 'modification', modification: dispatch(MODIFICATIONS, node, source) };
   if (type in DEFINITIONS)
     return { kind: 'definition', definition: dispatch(DEFINITIONS, node, source) };
+  if (type in ACCESS_CHANGES)
+    return { kind: 'access', change: dispatch(ACCESS_CHANGES, node, source) };
+  if (type in SESSION_COMMANDS)
+    return { kind: 'session', command: dispatch(SESSION_COMMANDS, node, source) };
   return dispatch(TRANSLATORS, node, source);
 }
 
@@ -22,6 +29,7 @@ const TRANSLATORS: Translators<Statement> = {
     const query = translateQuery({ ...node, intoClause: undefined }, source);
     return { kind: 'definition', definition: createTableAs(node.intoClause, query, false, source) };
   },
+  CopyStmt: (node, source) => ({ kind: 'copy', copy: translateCopy(node, source) }),
   VariableSetStmt: set,
   VariableShowStmt: ({ name = '' }) => ({ kind: 'show', name }),
   TransactionStmt: (node, source) => ({ kind: 'transaction', control: transaction(node, source) }),

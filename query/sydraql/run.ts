@@ -1,5 +1,6 @@
 import { SqlState, SydraError, toSydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
+import { checkReads } from '../access/guards.js';
 import type { Engine, Rows } from '../engine.js';
 import { PhysicalPlanner } from '../execute/physical-plan.js';
 import { Profile } from '../execute/profile.js';
@@ -10,7 +11,7 @@ import { Validation } from '../validate/validation.js';
 import { parseSydraql } from './parse.js';
 import { boundsTime } from './time-range.js';
 
-export type Stage = 'parse' | 'validate' | 'optimize' | 'physical';
+export type Stage = 'parse' | 'validate' | 'access' | 'optimize' | 'physical';
 
 /** A fault, with the stage that found it. */
 export class StageError extends Error {
@@ -35,7 +36,7 @@ export function runSydraql(
   context: CallContext,
   signal: AbortSignal,
 ): SydraqlResult {
-  const stageMs = { parse: 0, validate: 0, optimize: 0, physical: 0 };
+  const stageMs = { parse: 0, validate: 0, access: 0, optimize: 0, physical: 0 };
   const stage = <T>(name: Stage, work: () => T): T => {
     const startedMs = performance.now();
     try {
@@ -67,6 +68,7 @@ export function runSydraql(
       },
     );
   });
+  stage('access', () => checkReads(validation));
   const query = stage('optimize', () => optimize(planned, validation));
   const profile = new Profile();
   const planner = new PhysicalPlanner(context, (step, operator) => profile.observe(step, operator));

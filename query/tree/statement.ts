@@ -1,4 +1,7 @@
+import type { AccessChange } from './access.js';
+import type { Copy } from './copy.js';
 import type { Definition } from './definition.js';
+import type { Expression, TypeName } from './expression.js';
 import type { Modification } from './modification.js';
 import type { Query } from './query.js';
 
@@ -14,10 +17,38 @@ export type TransactionControl =
   | { readonly action: 'commit' | 'rollback'; readonly chain: boolean }
   | { readonly action: 'savepoint' | 'release' | 'rollbackTo'; readonly name: string };
 
+/** A `name` of `null` is ALL. */
+export type SessionCommand =
+  | {
+      readonly action: 'declare';
+      readonly name: string;
+      readonly query: Query;
+      readonly hold: boolean;
+    }
+  | {
+      readonly action: 'fetch';
+      readonly name: string;
+      readonly count: number;
+      readonly move: boolean;
+    }
+  | {
+      readonly action: 'prepare';
+      readonly name: string;
+      readonly types: readonly TypeName[];
+      readonly statement: Statement;
+    }
+  | { readonly action: 'execute'; readonly name: string; readonly args: readonly Expression[] }
+  | { readonly action: 'close' | 'deallocate'; readonly name: string | null }
+  | { readonly action: 'discard'; readonly what: string }
+  | { readonly action: 'unlisten' };
+
 export type Statement =
   | { readonly kind: 'query'; readonly query: Query }
   | { readonly kind: 'modification'; readonly modification: Modification }
   | { readonly kind: 'definition'; readonly definition: Definition }
+  | { readonly kind: 'access'; readonly change: AccessChange }
+  | { readonly kind: 'copy'; readonly copy: Copy }
+  | { readonly kind: 'session'; readonly command: SessionCommand }
   | { readonly kind: 'transaction'; readonly control: TransactionControl }
   | {
       readonly kind: 'set';
@@ -25,5 +56,3 @@ export type Statement =
       readonly tag: string;
     }
   | { readonly kind: 'show'; readonly name: string };
-
-export type StatementOf<K extends Statement['kind']> = Extract<Statement, { kind: K }>;

@@ -179,6 +179,7 @@ function bindMetricOrTable(validation: Validation, reference: TableReference): B
     const { plan, columns: all } = bindRelation(validation, relation);
     const metric = all.find(({ name, role }) => role === 'field' && name === field);
     if (end < written.length && metric === undefined) continue;
+    validation.noteSource(written, relation);
     const columns =
       metric === undefined
         ? all

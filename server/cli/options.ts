@@ -21,7 +21,7 @@ function optionFor(key: ConfigKey): Option {
     typeof initial === 'boolean'
       ? '[true|false]'
       : typeof initial === 'object'
-        ? '<name=days,...>'
+        ? '<name=value,...>'
         : '<value>';
   const help = CONFIG_SCHEMA.shape[key].description ?? '';
   const shown =

@@ -32,7 +32,9 @@ export function resolveConfig(sources: readonly ConfigSource[]): Config {
         throw configError(`${origin}: ${describeBadValue(key, value, checked.error.issues[0])}`);
       }
       const merged =
-        typeof checked.data === 'object' ? { ...config.retention, ...checked.data } : checked.data;
+        typeof checked.data === 'object'
+          ? { ...(config[key] as object), ...checked.data }
+          : checked.data;
       config = { ...config, [key]: merged };
     }
   }
@@ -56,7 +58,9 @@ function describeUnknownKey(key: string, value: unknown): string {
 
 function describeBadValue(key: ConfigKey, value: unknown, issue: z.core.$ZodIssue): string {
   const name = [key, ...issue.path].join('.');
-  if (key === 'auth_token') return `${name} ${issue.message}`;
+  if (issue.code === 'unrecognized_keys')
+    return `unknown key "${key}.${issue.keys[0]}"; ${key} ${issue.message}`;
+  if (key === 'auth_token' || key === 'password') return `${name} ${issue.message}`;
   const found =
     issue.path.length === 0 ? value : (Reflect.get(value as object, issue.path[0]) as unknown);
   const choices = issue.code === 'invalid_value' ? issue.values.map(String) : [];

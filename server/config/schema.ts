@@ -42,7 +42,8 @@ export const CONFIG_SCHEMA = z.strictObject({
   mem_limit_bytes: integer(MIB)
     .default(256 * MIB)
     .describe('the memory that pending writes may hold, and running queries as much again'),
-  auth_token: text().optional().describe('the secret that every client must then present'),
+  auth_token: text().optional().describe('a secret with which any client acts as the superuser'),
+  password: text().optional().describe('sets the password of the superuser sydra at each start'),
   allow_unauthenticated_remote: flag()
     .default(false)
     .describe('serve other machines even though no credential is set'),
@@ -53,6 +54,13 @@ export const CONFIG_SCHEMA = z.strictObject({
     .record(z.string(), days(), { error: 'must be a table of days by namespace' })
     .default({})
     .describe('the days to keep in one namespace, in place of retention_days'),
+  tls: z
+    .strictObject(
+      { cert_file: text().optional(), key_file: text().optional(), required: flag().optional() },
+      { error: 'must be a section with cert_file, key_file and required' },
+    )
+    .default({})
+    .describe('TLS for both listeners, as cert_file=PATH,key_file=PATH[,required=true]'),
   log_level: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], {
       error: 'must be "debug", "info", "warn", "error" or "silent"',

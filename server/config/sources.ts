@@ -45,6 +45,11 @@ export function environmentSources(environment: NodeJS.ProcessEnv): ConfigSource
     if (!name.startsWith(PREFIX) || !text) return [];
     const key = keys.get(name);
     if (key !== undefined) return [textSource(name, key, text)];
+    const [, tlsKey] = /^SYDRADB_TLS_(\w+)$/.exec(name) ?? [];
+    if (tlsKey !== undefined)
+      return [
+        { origin: name, values: { tls: { [tlsKey.toLowerCase()]: BOOLEANS.get(text) ?? text } } },
+      ];
     if (SERVICE_LINK.test(`${name}=${text}`)) return [];
     const meant = closestName(name, keys.keys());
     const advice =
@@ -69,7 +74,9 @@ function fromText(key: ConfigKey, text: string): unknown {
     case 'object': {
       // As in "weather=30,logs=7".
       const pairs = text.split(',').map((pair) => pair.split('='));
-      return Object.fromEntries(pairs.map(([name, days = '']) => [name.trim(), toNumber(days)]));
+      const read = (value: string): unknown =>
+        key === 'retention' ? toNumber(value) : (BOOLEANS.get(value) ?? value);
+      return Object.fromEntries(pairs.map(([name, value = '']) => [name.trim(), read(value)]));
     }
     default:
       return text;

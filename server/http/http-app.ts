@@ -10,7 +10,7 @@ import { addAdminRoutes } from '../admin/admin-routes.js';
 import { addMetricsRoute } from '../admin/metrics-route.js';
 import { VERSION } from '../version.js';
 import { addCompatRoutes } from './compat-routes.js';
-import { checkCredential, checkOrigin } from './guard.js';
+import { authenticate, checkOrigin } from './guard.js';
 import { HttpError, toHttpError } from './http-error.js';
 import { addIngestRoutes } from './ingest-routes.js';
 import type { Services } from './services.js';
@@ -34,8 +34,8 @@ export function createHttpApp(services: Services): FastifyInstance {
     const route = request.routeOptions.url;
     if (answer.status === 500 && error !== answer)
       log.error({ err: error, route }, 'a request failed');
-    if (answer.status === 503) reply.header('retry-after', '1');
-    if (answer.status === 401) reply.header('www-authenticate', 'Bearer');
+    if (answer.status === 503 || answer.status === 429) reply.header('retry-after', '1');
+    if (answer.status === 401) reply.header('www-authenticate', 'Bearer, Basic realm="SydraDB"');
     void reply.code(answer.status).type('application/json; charset=utf-8').send(answer.body);
   };
 
@@ -46,13 +46,14 @@ export function createHttpApp(services: Services): FastifyInstance {
     throw new HttpError(404, 'not_found', `there is no route ${method} ${url.split('?')[0]}`);
   });
 
-  app.addHook('onRequest', (request, reply, done) => {
+  app.decorateRequest('identity');
+  app.addHook('onRequest', async (request, reply) => {
     reply.header('x-content-type-options', 'nosniff');
     // Routes read their own bodies, whatever type a client claims for them.
     delete request.raw.headers['content-type'];
-    checkOrigin(request, access);
-    if (!OPEN_ROUTES.has(request.routeOptions.url ?? '')) checkCredential(request, access);
-    done();
+    checkOrigin(request, services);
+    if (!OPEN_ROUTES.has(request.routeOptions.url ?? ''))
+      request.identity = await authenticate(request, access);
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));

@@ -21,6 +21,9 @@ const BY_SQL_STATE: Readonly<Record<string, readonly [status: number, code: stri
   {
     [SqlState.programLimitExceeded]: [400, 'limit_exceeded'],
     [SqlState.datatypeMismatch]: [400, 'type_conflict'],
+    [SqlState.insufficientPrivilege]: [403, 'forbidden'],
+    [SqlState.invalidAuthorizationSpecification]: [401, 'unauthorized'],
+    [SqlState.tooManyConnections]: [429, 'too_many_requests'],
     [SqlState.invalidCatalogName]: [404, 'database_not_found'],
     [SqlState.outOfMemory]: [503, 'overloaded'],
     [SqlState.diskFull]: [503, 'disk_full'],

@@ -32,7 +32,13 @@ export function addIngestRoutes(app: FastifyInstance, services: Services): void 
           'the body is gzipped; send it with Content-Encoding: gzip',
         );
       }
-      const result = await services.ingester.ingest({ format, database, precision, body });
+      const result = await services.ingester.ingest({
+        format,
+        database,
+        precision,
+        body,
+        roleId: request.identity.roleId,
+      });
       if (result.rejected > 0) throw partialWrite(result);
       return result.ingested;
     } finally {

@@ -3,7 +3,7 @@ import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Engine } from '../../query/engine.js';
 import { Session } from '../../query/session/session.js';
 import { Settings } from '../../query/session/settings.js';
-import { SUPERUSER } from '../access.js';
+
 import { databaseOf } from './parameters.js';
 
 /** A read-only session in the request's database, which ends with the reply. */
@@ -15,7 +15,7 @@ export function openSession(engine: Engine, request: FastifyRequest, reply: Fast
   const settings = new Settings([['default_transaction_read_only', 'on']]);
   const session = new Session(engine, {
     database,
-    user: SUPERUSER,
+    ...request.identity,
     backendPid: 0,
     settings,
     notify: () => undefined,

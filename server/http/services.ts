@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
 import type { Engine } from '../../query/engine.js';
 import type { Store } from '../../storage/store.js';
-import type { Access } from '../access.js';
+import type { Access } from '../access/access.js';
+import type { Tls } from '../access/tls.js';
 import type { Config } from '../config/schema.js';
 import type { Ingester } from '../ingest/ingester.js';
 import type { WriteMemory } from '../ingest/write-memory.js';
@@ -10,6 +11,7 @@ import type { WriteMemory } from '../ingest/write-memory.js';
 export interface Services {
   readonly config: Config;
   readonly access: Access;
+  readonly tls: Tls | null;
   readonly store: Store;
   readonly engine: Engine;
   readonly ingester: Ingester;

@@ -127,6 +127,8 @@ function toQueryError(error: unknown): HttpError {
   const diagnostics = [{ code: CONDITION_NAMES.get(code), message, span, hint }];
   if (code === SqlState.statementTooComplex)
     return new HttpError(413, 'query_too_large', message, { diagnostics });
+  if (code === SqlState.insufficientPrivilege)
+    return new HttpError(403, 'forbidden', message, { diagnostics });
   if (/^(58|XX)/.test(code)) return new HttpError(500, 'execution_error', message, { diagnostics });
   const name =
     stage === 'parse'

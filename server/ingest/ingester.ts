@@ -1,7 +1,9 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
 import { Pacer } from '../../catalog/pacer.js';
-import type { Store } from '../../storage/store.js';
+import { Rights, RoleId } from '../../catalog/role.js';
+import { denied, requirePrivilege } from '../../query/access/guards.js';
+import type { Store, Write } from '../../storage/store.js';
 import { toUtf8 } from '../text-encoding.js';
 import { lineEnd } from './ascii.js';
 import { BadLine } from './bad-line.js';
@@ -25,6 +27,7 @@ export interface IngestRequest {
   readonly database: string;
   readonly precision: Precision;
   readonly body: Buffer;
+  readonly roleId?: number;
 }
 
 export interface IngestResult {
@@ -44,14 +47,20 @@ export class Ingester {
 
   constructor(private readonly store: Store) {}
 
-  async ingest({ format, database, precision, body }: IngestRequest): Promise<IngestResult> {
+  async ingest({
+    format,
+    database,
+    precision,
+    body,
+    roleId = RoleId.superuser,
+  }: IngestRequest): Promise<IngestResult> {
     const input: ParserInput = { bytes: toUtf8(body), precision, nowUs: nowUs() };
     for (let attempt = 1; ; attempt++) {
       const builder = new WriteBuilder(this.store, database);
       const parser = new PARSERS[format](input, this.caches[format]);
       const result = await readLines(input.bytes, parser, builder);
       try {
-        if (result.ingested > 0) await this.store.write(builder.finish());
+        if (result.ingested > 0) await this.store.write(this.permitted(builder.finish(), roleId));
         this.totals.ingested += result.ingested;
         this.totals.rejected += result.rejected;
         return result;
@@ -61,6 +70,23 @@ export class Ingester {
         if (!raced || attempt === MAX_ATTEMPTS) throw error;
       }
     }
+  }
+
+  /** A new table is the first superuser's, so its writer needs INSERT on the whole database. */
+  private permitted(write: Write, roleId: number): Write {
+    const { definitions } = this.store;
+    const { database } = write;
+    const rights = new Rights(definitions, roleId);
+    for (const { table: name } of write.tables) {
+      const table = definitions.findRelation(database, name);
+      if (table !== undefined) requirePrivilege(rights, 'INSERT', database, table);
+      else if (!rights.has('CREATE', database) || !rights.has('INSERT', database)) {
+        throw denied(
+          `permission denied to create table ${name}: it needs CREATE and INSERT on database ${database}`,
+        );
+      }
+    }
+    return write;
   }
 }
 

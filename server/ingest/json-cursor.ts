@@ -1,3 +1,4 @@
+import type { RawKeyCache } from '../../storage/raw-key-cache.js';
 import {
   BACKSLASH,
   CLOSE_BRACE,
@@ -9,7 +10,6 @@ import {
   SPACE,
 } from './ascii.js';
 import { BadLine, checkText, decodeText, excerpt } from './bad-line.js';
-import type { RawKeyCache } from './raw-key-cache.js';
 
 /** What `token` found. A `bare` one is a number, `true`, `false` or `null`, or is not JSON. */
 export type TokenKind = 'string' | 'bare' | 'nested';

@@ -1,5 +1,6 @@
 import { LIMITS } from '../../catalog/limits.js';
 import { FIELD_TYPES } from '../../catalog/table.js';
+import { sameBytes } from '../../storage/raw-key-cache.js';
 import {
   BACKSLASH,
   CARRIAGE_RETURN,
@@ -19,7 +20,6 @@ import { BadLine, checkName, decodeText, excerpt, lineTooLong } from './bad-line
 import { readFloat, readInteger, readPlainNumber } from './numbers.js';
 import type { FieldKey, KeyCaches, ParserInput } from './parser-input.js';
 import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
-import { sameBytes } from './raw-key-cache.js';
 import { readIntegerTime } from './timestamps.js';
 
 const BOOLEANS = new Map([

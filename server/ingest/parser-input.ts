@@ -1,5 +1,5 @@
+import { RawKeyCache } from '../../storage/raw-key-cache.js';
 import type { Series } from './point.js';
-import { RawKeyCache } from './raw-key-cache.js';
 import type { Precision } from './timestamps.js';
 
 const MIB = 1024 * 1024;

@@ -2,21 +2,17 @@ import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { typeByOid } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import { decodeUtf8 } from '../../query/copy/column-decoder.js';
 import type { ResultColumn } from '../../query/engine.js';
-import type { Prepared, Session } from '../../query/session/session.js';
+import type { NamedStatement } from '../../query/session/outcome.js';
+import type { Session } from '../../query/session/session.js';
 import { parseSql } from '../../query/sql/parse.js';
-import { decodeUtf8, type Message, protocolViolation } from './message-reader.js';
+import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';
 import { Portal } from './portal.js';
 
-interface ParsedText {
-  readonly sql: string;
-  /** `null` for text that holds no statement. */
-  readonly prepared: Prepared | null;
-}
-
 /** What Bind makes. The statement starts at the first Execute. */
-interface Binding extends ParsedText {
+interface Binding extends NamedStatement {
   readonly parameters: readonly Value[];
   readonly binary: readonly boolean[];
   portal: Portal | null;
@@ -26,11 +22,12 @@ interface Binding extends ParsedText {
 export class ExtendedQuery {
   /** The text that the message being handled is about, which an error's position refers to. */
   sql = '';
-  private readonly statements = new Map<string, ParsedText>();
+
   private readonly bindings = new Map<string, Binding>();
 
   constructor(
     private readonly session: Session,
+    private readonly reader: MessageReader,
     private readonly writer: MessageWriter,
   ) {}
 
@@ -39,28 +36,18 @@ export class ExtendedQuery {
     const declared = message.list(() => declaredType(message.int32()));
     message.end();
     this.sql = sql;
-    if (name === '') this.statements.delete(name);
-    if (this.statements.has(name)) {
-      throw new SydraError(
-        SqlState.duplicatePreparedStatement,
-        `prepared statement "${name}" already exists`,
-      );
-    }
-    if (this.statements.size >= LIMITS.preparedStatements) {
-      throw limitExceeded('the number of prepared statements', LIMITS.preparedStatements);
-    }
-    const statements = parseSql(sql);
-    const translate = statements.at(0);
-    if (statements.length > 1) {
-      throw new SydraError(
-        SqlState.syntaxError,
-        'cannot insert multiple commands into a prepared statement',
-      );
-    }
-    const translated = translate?.();
-    if (translated) this.session.engine.usage.countTranslated(translated.nodeTypes);
-    const prepared = translated ? this.session.prepare(translated.statement, declared) : null;
-    this.statements.set(name, { sql, prepared });
+    this.session.statements.add(name, () => {
+      const statements = parseSql(sql);
+      if (statements.length > 1)
+        throw new SydraError(
+          SqlState.syntaxError,
+          'cannot insert multiple commands into a prepared statement',
+        );
+      if (statements.length === 0) return { sql, prepared: null };
+      const { statement, nodeTypes } = statements[0]();
+      this.session.engine.usage.countTranslated(nodeTypes);
+      return { sql, prepared: this.session.prepare(statement, declared) };
+    });
     this.writer.message('1');
   }
 
@@ -106,7 +93,11 @@ export class ExtendedQuery {
   describe(message: Message): void {
     const { writer } = this;
     const [isStatement, name] = readTarget(message);
-    const { prepared, binary = [] }: ParsedText & Partial<Binding> = isStatement
+    // A cursor is a portal too, and some drivers ask what its rows will be.
+    const cursor =
+      isStatement || this.bindings.has(name) ? undefined : this.session.cursors.find(name);
+    if (cursor !== undefined) return writer.rowDescription(cursor.rows.columns);
+    const { prepared, binary = [] }: NamedStatement & Partial<Binding> = isStatement
       ? this.statement(name)
       : this.binding(name);
     if (isStatement) {
@@ -131,12 +122,12 @@ export class ExtendedQuery {
       checkShape(prepared.columns ?? [], outcome.rows?.columns ?? []);
       binding.portal = new Portal(outcome, binary, this.session.context(), signal);
     }
-    await binding.portal.send(this.writer, maxRows > 0 ? maxRows : Infinity);
+    await binding.portal.send(this.reader, this.writer, maxRows > 0 ? maxRows : Infinity);
   }
 
   async close(message: Message): Promise<void> {
     const [isStatement, name] = readTarget(message);
-    if (isStatement) this.statements.delete(name);
+    if (isStatement) this.session.statements.remove(name);
     else await this.closePortal(name);
     this.writer.message('3');
   }
@@ -152,14 +143,8 @@ export class ExtendedQuery {
     await portal?.close();
   }
 
-  private statement(name: string): ParsedText {
-    const found = this.statements.get(name);
-    if (found === undefined) {
-      throw new SydraError(
-        SqlState.invalidSqlStatementName,
-        `prepared statement "${name}" does not exist`,
-      );
-    }
+  private statement(name: string): NamedStatement {
+    const found = this.session.statements.get(name);
     this.sql = found.sql;
     return found;
   }

@@ -1,7 +1,7 @@
-import { isUtf8 } from 'node:buffer';
 import type { Socket } from 'node:net';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
+import { decodeUtf8 } from '../../query/copy/column-decoder.js';
 
 /** PostgreSQL's own bound on a message from a client that has not logged in. */
 export const MAX_LOGIN_MESSAGE_BYTES = 10_000;
@@ -11,14 +11,6 @@ const HIGH_WATER_BYTES = 256 * 1024;
 
 export function protocolViolation(message: string): SydraError {
   return new SydraError(SqlState.protocolViolation, message);
-}
-
-export function decodeUtf8(bytes: Buffer): string {
-  if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
-  throw new SydraError(
-    SqlState.characterNotInRepertoire,
-    'invalid byte sequence for encoding "UTF8"',
-  );
 }
 
 /** One message from the client, read field by field. */
@@ -73,14 +65,17 @@ export class MessageReader {
   private ended = false;
   private wake: (() => void) | null = null;
 
-  constructor(private readonly socket: Socket) {
-    socket.on('data', (chunk: Buffer) => {
-      this.chunks.push(chunk);
-      this.bufferedBytes += chunk.length;
-      if (this.wake !== null) this.wake();
-      else if (this.bufferedBytes > HIGH_WATER_BYTES) socket.pause();
-    });
-    socket.on('close', () => this.stop());
+  constructor(private socket: Socket) {
+    this.listen();
+  }
+
+  /** Goes on over TLS. Bytes that came before the handshake would pass for protected ones. */
+  upgrade(secure: (socket: Socket) => Socket): Socket {
+    if (this.bufferedBytes > 0)
+      throw protocolViolation('received unencrypted data after SSL request');
+    this.socket = secure(this.socket.removeAllListeners('data'));
+    this.listen();
+    return this.socket;
   }
 
   /** Makes every read that would have to wait give `null`. */
@@ -98,16 +93,42 @@ export class MessageReader {
     return this.read(1, maxBytes);
   }
 
-  private async read(typeBytes: number, maxBytes: number): Promise<Message | null> {
+  /** As `next`, but a statement that waits for data can be cancelled meanwhile. */
+  async nextUnless(signal: AbortSignal): Promise<Message | null> {
+    const wake = (): void => this.wake?.();
+    signal.addEventListener('abort', wake);
+    try {
+      return await this.read(1, LIMITS.messageBytes, signal);
+    } finally {
+      signal.removeEventListener('abort', wake);
+    }
+  }
+
+  private listen(): void {
+    const { socket } = this;
+    socket.on('data', (chunk: Buffer) => {
+      this.chunks.push(chunk);
+      this.bufferedBytes += chunk.length;
+      if (this.wake !== null) this.wake();
+      else if (this.bufferedBytes > HIGH_WATER_BYTES) socket.pause();
+    });
+    socket.on('close', () => this.stop());
+  }
+
+  private async read(
+    typeBytes: number,
+    maxBytes: number,
+    signal?: AbortSignal,
+  ): Promise<Message | null> {
     const headerBytes = typeBytes + 4;
-    while (this.bufferedBytes < headerBytes) if (!(await this.more())) return null;
+    while (this.bufferedBytes < headerBytes) if (!(await this.more(signal))) return null;
     const length = this.front(headerBytes).readUInt32BE(typeBytes);
     if (length < 4) throw protocolViolation('invalid message length');
     if (length > maxBytes)
       throw protocolViolation(`the message exceeds the limit of ${maxBytes} bytes`);
 
     const sizeBytes = typeBytes + length;
-    while (this.bufferedBytes < sizeBytes) if (!(await this.more())) return null;
+    while (this.bufferedBytes < sizeBytes) if (!(await this.more(signal))) return null;
     const bytes = this.front(sizeBytes);
     if (bytes.length === sizeBytes) this.chunks.shift();
     else this.chunks[0] = bytes.subarray(sizeBytes);
@@ -122,7 +143,8 @@ export class MessageReader {
     return this.chunks[0];
   }
 
-  private async more(): Promise<boolean> {
+  private async more(signal?: AbortSignal): Promise<boolean> {
+    signal?.throwIfAborted();
     if (this.ended) return false;
     if (this.socket.isPaused()) this.socket.resume();
     await new Promise<void>((resolve) => (this.wake = resolve));

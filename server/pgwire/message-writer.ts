@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { SydraError } from '../../catalog/errors.js';
 import type { ResultColumn } from '../../query/engine.js';
-import type { Notice } from '../../query/session/session.js';
+import type { Notice } from '../../query/session/outcome.js';
 import { ByteWriter } from '../../storage/codec/bytes.js';
 
 /** Output is sent once there is this much of it, even in the middle of an answer. */
@@ -11,7 +11,7 @@ export const FLUSH_BYTES = 64 * 1024;
 export class MessageWriter {
   out = new ByteWriter(1024);
 
-  constructor(private readonly socket: Socket) {}
+  constructor(public socket: Socket) {}
 
   /** Resolves when the client has taken enough for more to be written, or has gone. */
   flush(): Promise<void> | undefined {
@@ -94,7 +94,7 @@ export class MessageWriter {
   /** `sql` is the text that the error's span lies in. */
   error(
     severity: 'ERROR' | 'FATAL',
-    { code, message, detail, hint, span }: SydraError,
+    { code, message, detail, hint, span, where }: SydraError,
     sql = '',
   ): void {
     const position = span && String([...sql.slice(0, span.start)].length + 1);
@@ -106,6 +106,7 @@ export class MessageWriter {
       D: detail,
       H: hint,
       P: position,
+      W: where,
     });
   }
 

@@ -1,11 +1,12 @@
 import { createServer, type Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
 import type { Logger } from 'pino';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
 import type { Engine } from '../../query/engine.js';
-import type { Access } from '../access.js';
+import type { Access } from '../access/access.js';
+import type { Tls } from '../access/tls.js';
 import { Connection, type ConnectionHost } from './connection.js';
-import { makeVerifier, type ScramVerifier } from './scram.js';
 
 /** The server's PostgreSQL port. */
 export class PgListener implements ConnectionHost {
@@ -17,26 +18,27 @@ export class PgListener implements ConnectionHost {
   private readonly connections = new Map<number, [Connection, Promise<unknown>]>();
   private lastBackendPid = 0;
 
-  private constructor(
+  constructor(
     readonly engine: Engine,
-    private readonly access: Access,
-    readonly verifier: ScramVerifier | null,
+    readonly access: Access,
+    readonly tls: Tls | null,
     readonly log: Logger,
   ) {
     // Past the limit there is room to be told so, and to cancel a query; past this there is none.
     this.server.maxConnections = 2 * LIMITS.connections;
   }
 
-  static async create(engine: Engine, access: Access, log: Logger): Promise<PgListener> {
-    const verifier = access.secret === undefined ? null : await makeVerifier(access.secret);
-    return new PgListener(engine, access, verifier, log);
-  }
-
   admit(socket: Socket): void {
     if (!this.access.admitsAddress(socket.remoteAddress)) {
       throw new SydraError(
         SqlState.invalidAuthorizationSpecification,
-        'only clients on this machine are served until auth_token is set',
+        'only clients on this machine are served until a credential is set',
+      );
+    }
+    if (this.tls?.required && !(socket instanceof TLSSocket)) {
+      throw new SydraError(
+        SqlState.invalidAuthorizationSpecification,
+        'this server takes only TLS connections; set sslmode=require',
       );
     }
     if (this.connections.size > LIMITS.connections) {
@@ -49,8 +51,7 @@ export class PgListener implements ConnectionHost {
 
   cancel(backendPid: number, secretKey: number): void {
     const [connection] = this.connections.get(backendPid) ?? [];
-    if (connection?.secretKey === secretKey)
-      connection.cancel('canceling statement due to user request');
+    if (connection?.secretKey === secretKey) connection.cancel();
   }
 
   /** Lets running statements finish, and cuts off those that take longer than `graceMs`. */

@@ -1,8 +1,10 @@
 import { Pacer } from '../../catalog/pacer.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
-import type { Outcome } from '../../query/session/session.js';
+import type { Outcome } from '../../query/session/outcome.js';
+import { exchangeCopy } from './copy.js';
 import { RowWriter } from './data-rows.js';
+import type { MessageReader } from './message-reader.js';
 import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
 
 /** A statement that has been started, whose rows the client takes all at once or some at a time. */
@@ -10,6 +12,7 @@ export class Portal {
   private readonly rowWriter: RowWriter;
   private batch: Batch = { rowCount: 0, columns: [] };
   private row = 0;
+  private copied = false;
 
   constructor(
     private readonly outcome: Outcome,
@@ -24,10 +27,12 @@ export class Portal {
    * Sends up to `maxRows` rows, then CommandComplete or PortalSuspended. The next batch is not
    * worked out until the client has taken the last, so a slow reader costs no memory.
    */
-  async send(writer: MessageWriter, maxRows = Infinity): Promise<void> {
-    const { rows } = this.outcome;
+  async send(reader: MessageReader, writer: MessageWriter, maxRows = Infinity): Promise<void> {
+    const { rows, copy } = this.outcome;
     const pacer = new Pacer(this.signal);
-    let sent = 0;
+    let sent =
+      copy === undefined || this.copied ? 0 : await exchangeCopy(copy, reader, writer, this.signal);
+    this.copied = true;
     while (rows !== null) {
       if (sent === maxRows) return writer.message('s');
       if (this.row === this.batch.rowCount) {

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { SqlState, SydraError, toSydraError, unsupported } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
+import type { Activity } from '../../catalog/system/source.js';
 import type { Session } from '../../query/session/session.js';
 import { durationMs, SETTING_DEFINITIONS } from '../../query/session/setting-definitions.js';
 import { ExtendedQuery } from './extended-query.js';
@@ -9,6 +10,8 @@ import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
 import { Portal } from './portal.js';
 
 const STATUS_BYTES = { idle: 'I', open: 'T', failed: 'E' } as const;
+/** Of a statement in `pg_stat_activity`, as in PostgreSQL. */
+const MAX_SHOWN_LENGTH = 1024;
 const KNOWN_TYPES = 'QPBDECSHFdcf';
 const REPORTED_SETTINGS = SETTING_DEFINITIONS.filter((each) => each.reported);
 
@@ -17,6 +20,9 @@ export class QueryLoop {
   private readonly extended: ExtendedQuery;
   private controller = new AbortController();
   private busy = false;
+  private queryStartUs: number | null = null;
+  private stateChangeUs = Date.now() * 1000;
+  private inRequest = false;
   /** After an error in the extended protocol, all messages up to the next Sync are dropped. */
   private skipping = false;
   private readonly reported = new Map<string, string>();
@@ -28,7 +34,21 @@ export class QueryLoop {
     private readonly writer: MessageWriter,
     private readonly log: Logger,
   ) {
-    this.extended = new ExtendedQuery(session, writer);
+    this.extended = new ExtendedQuery(session, reader, writer);
+  }
+
+  get activity(): Pick<Activity, 'query' | 'queryStartUs' | 'stateChangeUs' | 'active'> {
+    const { queryStartUs, stateChangeUs, inRequest: active } = this;
+    const { sql } = this.extended;
+    // A password must not be shown to whoever watches.
+    const secretAt = /\b(create|alter)\s+(user|role|group)\b/i.test(sql)
+      ? sql.search(/\bpassword\b/i)
+      : -1;
+    const query = sql.slice(
+      0,
+      secretAt < 0 ? MAX_SHOWN_LENGTH : Math.min(secretAt, MAX_SHOWN_LENGTH),
+    );
+    return { query, queryStartUs, stateChangeUs, active };
   }
 
   /** Stops the statement that is running, if one is. */
@@ -61,6 +81,10 @@ export class QueryLoop {
   private async answer(message: Message): Promise<void> {
     const endsRequest = 'QSF'.includes(message.type);
     this.busy = true;
+    if (!this.inRequest && 'QPBE'.includes(message.type)) {
+      this.inRequest = true;
+      this.queryStartUs = this.stateChangeUs = Date.now() * 1000;
+    }
     const timer = 'QE'.includes(message.type) ? this.startTimeout() : undefined;
     try {
       await this.handle(message);
@@ -69,6 +93,7 @@ export class QueryLoop {
       const error = toSydraError(thrown);
       if (error.code === SqlState.internalError)
         this.log.error({ err: thrown }, 'a statement failed');
+      if (error.code === SqlState.adminShutdown) throw error;
       this.writer.error('ERROR', error, this.extended.sql);
       this.session.engine.usage.countIfRefusal(error);
       this.session.block.fail();
@@ -126,7 +151,7 @@ export class QueryLoop {
     for await (const outcome of session.executeText(sql, signal)) {
       if (outcome.rows !== null) writer.rowDescription(outcome.rows.columns);
       const portal = new Portal(outcome, [], session.context(), signal);
-      await portal.send(writer).finally(() => portal.close());
+      await portal.send(this.reader, writer).finally(() => portal.close());
       if (count++ > 0 && pacer.due) await pacer.pause();
     }
     if (count === 0) writer.message('I');
@@ -134,6 +159,8 @@ export class QueryLoop {
 
   private async ready(): Promise<void> {
     const { session, writer } = this;
+    this.inRequest = false;
+    this.stateChangeUs = Date.now() * 1000;
     if (session.block.status === 'idle') await this.extended.closePortals();
     if (session.settings.version !== this.reportedVersion) this.reportSettings();
     writer.message('Z', () => writer.out.uint8(STATUS_BYTES[session.block.status].charCodeAt(0)));

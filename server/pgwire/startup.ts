@@ -1,7 +1,7 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { DEFAULT_DATABASE } from '../../catalog/table.js';
 import type { Store } from '../../storage/store.js';
-import { SUPERUSER } from '../access.js';
+import type { Access } from '../access/access.js';
 import {
   MAX_LOGIN_MESSAGE_BYTES,
   type Message,
@@ -9,11 +9,11 @@ import {
   protocolViolation,
 } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';
-import { SCRAM_MECHANISM, ScramExchange, type ScramVerifier } from './scram.js';
+import { SCRAM_MECHANISM, ScramExchange } from './scram.js';
 
 const CANCEL_REQUEST = 80_877_102;
-/** SSLRequest and GSSENCRequest. */
-const ENCRYPTION_REQUESTS = [80_877_103, 80_877_104];
+const SSL_REQUEST = 80_877_103;
+const GSS_REQUEST = 80_877_104;
 
 export const AuthenticationStep = { ok: 0, sasl: 10, saslContinue: 11, saslFinal: 12 } as const;
 
@@ -30,15 +30,18 @@ export type Startup =
 export async function readStartup(
   reader: MessageReader,
   writer: MessageWriter,
+  startTls: (() => void) | null,
 ): Promise<Startup | null> {
-  const unasked = new Set(ENCRYPTION_REQUESTS);
+  const unasked = new Set([SSL_REQUEST, GSS_REQUEST]);
   for (let message = await reader.startup(); message !== null; message = await reader.startup()) {
     const code = message.int32();
     if (code === CANCEL_REQUEST)
       return { kind: 'cancel', backendPid: message.int32(), secretKey: message.int32() };
     if (!unasked.delete(code)) return readLogin(code, message, writer);
-    writer.out.uint8('N'.charCodeAt(0));
-    await writer.flush();
+    const accepted = code === SSL_REQUEST && startTls !== null;
+    writer.out.uint8((accepted ? 'S' : 'N').charCodeAt(0));
+    void writer.flush();
+    if (accepted) startTls();
   }
   return null;
 }
@@ -94,7 +97,8 @@ export async function authenticate(
   reader: MessageReader,
   writer: MessageWriter,
   user: string,
-  verifier: ScramVerifier,
+  access: Access,
+  address: string | undefined,
 ): Promise<void> {
   const ask = async (step: number, data: string): Promise<Message> => {
     writer.authentication(step, data);
@@ -105,16 +109,19 @@ export async function authenticate(
   };
   const initial = await ask(AuthenticationStep.sasl, `${SCRAM_MECHANISM}\0\0`);
   if (initial.text() !== SCRAM_MECHANISM) throw protocolViolation('unknown SASL mechanism');
-  const exchange = new ScramExchange(verifier, initial.bytes(initial.int32()).toString());
+  const exchange = new ScramExchange(
+    await access.verifiers(user),
+    initial.bytes(initial.int32()).toString(),
+  );
   const final = await ask(AuthenticationStep.saslContinue, exchange.challenge);
-  const signature = exchange.verify(final.rest().toString());
-  if (signature === null || user !== SUPERUSER) {
+  const proof = final.rest().toString();
+  const signature = await access.throttle.attempt(`${address} ${user.slice(0, 64)}`, () =>
+    exchange.verify(proof),
+  );
+  if (signature === null) {
     throw new SydraError(
       SqlState.invalidPassword,
       `password authentication failed for user "${user}"`,
-      {
-        hint: `The user is "${SUPERUSER}", and the password is the server's auth_token.`,
-      },
     );
   }
   writer.authentication(AuthenticationStep.saslFinal, signature);

@@ -14,7 +14,7 @@ type TableHead = Pick<ManifestTable, 'databaseId' | 'definition'>;
 /** A frozen memtable, with the schema as it was at that point of the WAL. */
 interface Checkpoint extends Pick<
   Manifest,
-  'walPosition' | 'nextId' | 'databases' | 'views' | 'counters'
+  'walPosition' | 'nextId' | 'databases' | 'roles' | 'views' | 'counters'
 > {
   readonly memtable: Memtable;
   readonly tables: readonly TableHead[];
@@ -67,6 +67,7 @@ export class Flusher {
       walPosition: this.wal.rotate(),
       nextId,
       databases: schema.databases(),
+      roles: schema.roles(),
       views: relations.filter(({ definition }) => definition.kind === 'view'),
       counters: [...counters].filter(([id]) => counterIds.has(id)),
       tables,
@@ -77,7 +78,8 @@ export class Flusher {
   private async complete(checkpoint: Checkpoint): Promise<void> {
     const { state } = this;
     const { files, layout, log } = state.environment;
-    const { memtable, written, walPosition, nextId, databases, views, counters } = checkpoint;
+    const { memtable, written, walPosition, nextId, databases, roles, views, counters } =
+      checkpoint;
     const startedMs = performance.now();
 
     for (const table of checkpoint.tables) {
@@ -111,7 +113,7 @@ export class Flusher {
       dropped = manifestTables(current).filter(
         ({ definition }) => !(definition.storageId in tables),
       );
-      return { ...current, walPosition, nextId, databases, views, counters, tables };
+      return { ...current, walPosition, nextId, databases, roles, views, counters, tables };
     };
     await state.commit(change, () => {
       state.dropFrozen();

@@ -1,5 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { DatabaseDefinition } from '../../catalog/relation.js';
+import type { RoleDefinition } from '../../catalog/role.js';
 import { DEFAULT_DATABASE, type TableDefinition } from '../../catalog/table.js';
 import { type FileSystem, readWholeFile, writeDurably } from '../files/file-system.js';
 import {
@@ -32,6 +33,7 @@ export interface Manifest {
   readonly nextId: number;
   readonly nextFileNumber: number;
   readonly databases: readonly DatabaseDefinition[];
+  readonly roles: readonly RoleDefinition[];
   readonly views: readonly PlacedRelation[];
   /** The last value of each sequence, and of each table's row numbers. */
   readonly counters: readonly (readonly [id: number, value: number])[];
@@ -63,6 +65,7 @@ export async function openManifest(files: FileSystem, layout: Layout): Promise<M
     nextId: FIRST_ID + 1,
     nextFileNumber: 1,
     databases: [{ id: FIRST_ID, name: DEFAULT_DATABASE }],
+    roles: [],
     views: [],
     counters: [],
     tables: {},

@@ -5,6 +5,7 @@ import type {
   RelationDefinition,
   TableSize,
 } from '../../catalog/relation.js';
+import { BUILT_IN_ROLES, type RoleDefinition } from '../../catalog/role.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import type { SchemaChange } from '../wal/operations.js';
 
@@ -22,6 +23,7 @@ export interface Figures {
 /** The databases and their relations: the store's, or a transaction's changed copy of those. */
 export class Schema implements Definitions {
   version = {};
+  private roleList = BUILT_IN_ROLES;
   private databasesById = new Map<number, DatabaseDefinition>();
   private databasesByName = new Map<string, DatabaseDefinition>();
   private relationsById = new Map<number, PlacedRelation>();
@@ -29,6 +31,15 @@ export class Schema implements Definitions {
   private names = new Map<number, Map<string, RelationDefinition>>();
 
   constructor(private readonly figures: Figures) {}
+
+  roles(): readonly RoleDefinition[] {
+    return this.roleList;
+  }
+
+  /** The relation or role with an id. */
+  objectById(id: number): RelationDefinition | RoleDefinition | undefined {
+    return this.relationById(id) ?? this.roleList.find((role) => role.id === id);
+  }
 
   databases(): DatabaseDefinition[] {
     return [...this.databasesById.values()];
@@ -72,6 +83,7 @@ export class Schema implements Definitions {
 
   copy(): Schema {
     const copy = new Schema(this.figures);
+    copy.roleList = this.roleList;
     copy.databasesById = new Map(this.databasesById);
     copy.databasesByName = new Map(this.databasesByName);
     copy.relationsById = new Map(this.relationsById);
@@ -83,6 +95,16 @@ export class Schema implements Definitions {
   apply(change: SchemaChange): RelationDefinition[] {
     this.version = {};
     switch (change.kind) {
+      case 'role': {
+        const { definition } = change;
+        const others = this.roleList.filter(({ id }) => id !== definition.id);
+        if (others.some(({ name }) => name === definition.name)) throw concurrentChange();
+        this.roleList = [...others, definition];
+        return [];
+      }
+      case 'dropRole':
+        this.roleList = this.roleList.filter(({ id }) => id !== change.id);
+        return [];
       case 'database': {
         const { definition } = change;
         if ((this.findDatabase(definition.name) ?? definition).id !== definition.id)

@@ -71,6 +71,7 @@ export class StoreState {
     this.counters = new Map(manifest.counters);
     for (const definition of manifest.databases)
       this.changeSchema({ kind: 'database', definition });
+    for (const definition of manifest.roles) this.changeSchema({ kind: 'role', definition });
     for (const view of manifest.views) this.changeSchema({ kind: 'relation', ...view });
     for (const { databaseId, definition, seriesBytes } of manifestTables(manifest)) {
       this.changeSchema({ kind: 'relation', databaseId, definition });

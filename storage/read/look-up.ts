@@ -73,11 +73,14 @@ function rowsBySeries(
     column.role === 'tag' ? [{ column, vector: batch.columns[i] }] : [],
   );
   const exact = tags.every(({ column }) => hasOneWordPerValue(columnType(column)));
+  const known = exact
+    ? placer.numberSeries({ numberOf: (words) => index.find(tagIds, words) ?? -1 })
+    : null;
   const bySeries = new Map<number, number[]>();
   for (let row = 0; row < batch.rowCount; row++) {
     if (!placer.isKeyed(row)) continue;
-    const found = exact
-      ? [index.find(tagIds, placer.tagWords(row)) ?? []].flat()
+    const found = known
+      ? [known[row]].filter((series) => series >= 0)
       : index.select(
           tags.map(({ column, vector }) => ({ column, values: [valueAt(vector, row)] })),
         );

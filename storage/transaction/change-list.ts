@@ -1,5 +1,4 @@
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
-import type { RelationDefinition } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import { concurrentChange, type Schema } from '../embedded/schema.js';
 import type { StoreState } from '../embedded/store-state.js';
@@ -9,8 +8,12 @@ import type { SchemaChange } from '../wal/operations.js';
 import type { KeySet } from './key-set.js';
 
 export type Change =
-  /** `before` is the relation as the transaction saw it, which must not have changed since. */
-  | { readonly kind: 'schema'; readonly change: SchemaChange; readonly before?: RelationDefinition }
+  /** `before` is the relation or role as the transaction saw it, which must not have changed since. */
+  | {
+      readonly kind: 'schema';
+      readonly change: SchemaChange;
+      readonly before?: { readonly id: number };
+    }
   /** `keys` is `null` for rows that no other writer can have the keys of. */
   | {
       readonly kind: 'rows';
@@ -70,7 +73,7 @@ export class ChangeList {
     for (; overlay.applied < changes.length; overlay.applied++) {
       const change = changes[overlay.applied];
       if (change.kind !== 'schema') continue;
-      if (change.before && overlay.schema.relationById(change.before.id) !== change.before) {
+      if (change.before && overlay.schema.objectById(change.before.id) !== change.before) {
         throw concurrentChange();
       }
       overlay.schema.apply(change.change);

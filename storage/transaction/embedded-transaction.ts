@@ -1,6 +1,7 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
+import type { RoleDefinition } from '../../catalog/role.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import type { Batch } from '../../catalog/vector.js';
 import { concurrentChange, type Schema } from '../embedded/schema.js';
@@ -16,7 +17,7 @@ import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Change, ChangeList } from './change-list.js';
 import { KeySet } from './key-set.js';
 import { RowPlacer } from './place-rows.js';
-import { locatedRows, numberSeries } from './row-changes.js';
+import { locatedRows } from './row-changes.js';
 
 /** How a transaction reaches the WAL. */
 export interface Committer {
@@ -127,6 +128,17 @@ export class EmbeddedTransaction implements Transaction {
     return (this.state.nextId += count) - count;
   }
 
+  defineRole(definition: RoleDefinition): void {
+    const before = this.definitions.objectById(definition.id);
+    if (before === undefined && this.definitions.roles().length >= LIMITS.roles)
+      throw limitExceeded('the number of roles', LIMITS.roles);
+    this.changeSchema({ kind: 'role', definition }, before);
+  }
+
+  dropRole({ id }: RoleDefinition): void {
+    this.changeSchema({ kind: 'dropRole', id }, this.definitions.objectById(id));
+  }
+
   defineDatabase(definition: DatabaseDefinition): void {
     if (this.definitions.databases().length >= LIMITS.databases) {
       throw limitExceeded('the number of databases', LIMITS.databases);
@@ -167,7 +179,7 @@ export class EmbeddedTransaction implements Transaction {
     const placer = new RowPlacer(table, rows);
     if (placer.hasOutlyingTimes()) this.admitOutlyingTimes(table);
     const numbering = new SeriesNumbering(table, this.state.storage(table).series);
-    const series = numberSeries(placer, rows.rowCount, numbering);
+    const series = placer.numberSeries(numbering);
     this.addSeries(table, numbering.additions);
     const counter = rowCounterOf(table);
     const { time, keyed } = placer.place(() =>
@@ -206,7 +218,7 @@ export class EmbeddedTransaction implements Transaction {
     return this.pinned;
   }
 
-  private changeSchema(change: SchemaChange, before?: RelationDefinition): void {
+  private changeSchema(change: SchemaChange, before?: { readonly id: number }): void {
     this.list.add({ kind: 'schema', change, before });
   }
 

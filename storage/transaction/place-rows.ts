@@ -4,6 +4,7 @@ import { type Batch, valueAt, type Vector } from '../../catalog/vector.js';
 import { type Column, ColumnBuffer } from '../column.js';
 import { fieldIdsOf, MAX_TIME_US, OUTLYING_POSITIONS } from '../row-key.js';
 import type { TagValues } from '../series/series-index.js';
+import type { SeriesNumbering } from '../series/series-numbering.js';
 import { toColumn, toWord } from '../value-coding.js';
 
 /** Stands for an infinite time in a tiebreak, which must be finite to be compared. */
@@ -40,8 +41,40 @@ export class RowPlacer {
     );
   }
 
-  sharesTags(row: number, other: number): boolean {
-    return this.tags.every(({ vector }) => valueAt(vector, row) === valueAt(vector, other));
+  /** Each row's series. Rows whose tags have the same codes are looked up only once. */
+  numberSeries(numbering: Pick<SeriesNumbering, 'numberOf'>): Int32Array {
+    const { rowCount } = this.batch;
+    const series = new Int32Array(rowCount);
+    const lanes = this.tags.flatMap(({ vector }) =>
+      vector.kind === 'coded' ? [vector.codes] : [],
+    );
+    const allCoded = this.tags.every(
+      ({ vector }) => vector.kind === 'coded' || vector.kind === 'constant',
+    );
+    const firstRows = new Map<number, number>();
+    for (let row = 0; row < rowCount; row++) {
+      let hash = 0;
+      for (const codes of lanes) hash = (Math.imul(hash, 0x9e3779b1) + codes[row]) & 0x3fffffff;
+      const other = allCoded ? firstRows.get(hash) : row - 1;
+      if (other !== undefined && other >= 0 && this.sharesTags(row, other)) {
+        series[row] = series[other];
+      } else {
+        series[row] = numbering.numberOf(this.tagWords(row));
+        if (allCoded) firstRows.set(hash, row);
+      }
+    }
+    return series;
+  }
+
+  private sharesTags(row: number, other: number): boolean {
+    for (const { vector } of this.tags) {
+      const same =
+        vector.kind === 'coded'
+          ? vector.codes[row] === vector.codes[other]
+          : Object.is(valueAt(vector, row), valueAt(vector, other));
+      if (!same) return false;
+    }
+    return true;
   }
 
   tagWords(row: number): TagValues {

@@ -3,30 +3,15 @@ import type { Batch } from '../../catalog/vector.js';
 import type { Column } from '../column.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
 import { ACTION_ID } from '../row-key.js';
-import type { SeriesNumbering } from '../series/series-numbering.js';
 import { toColumn } from '../value-coding.js';
-import type { RowPlacer } from './place-rows.js';
 
-export function actionColumn(action: number, rowCount: number): Column {
+function actionColumn(action: number, rowCount: number): Column {
   return {
     values: new Float64Array(rowCount).fill(action),
     nulls: null,
     remainders: null,
     dictionary: null,
   };
-}
-
-export function numberSeries(
-  placer: RowPlacer,
-  rowCount: number,
-  numbering: SeriesNumbering,
-): Int32Array {
-  const series = new Int32Array(rowCount);
-  for (let row = 0; row < rowCount; row++) {
-    const repeats = row > 0 && placer.sharesTags(row, row - 1);
-    series[row] = repeats ? series[row - 1] : numbering.numberOf(placer.tagWords(row));
-  }
-  return series;
 }
 
 /** Rows at the keys that a scan gave as locators. */

@@ -1,4 +1,5 @@
 import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
+import type { RoleDefinition } from '../../catalog/role.js';
 import type { ByteWriter } from '../codec/bytes.js';
 import type { Column } from '../column.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
@@ -6,6 +7,8 @@ import type { NewSeries } from '../series/series-index.js';
 
 export type SchemaChange =
   | { readonly kind: 'database'; readonly definition: DatabaseDefinition }
+  | { readonly kind: 'role'; readonly definition: RoleDefinition }
+  | { readonly kind: 'dropRole'; readonly id: number }
   | { readonly kind: 'dropDatabase'; readonly id: number }
   | {
       readonly kind: 'relation';
