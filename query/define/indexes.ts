@@ -1,9 +1,10 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import type { IndexPart, TableDefinition } from '../../catalog/table.js';
+import { type Bound, isVolatile } from '../plan/bound.js';
 import type { DefinitionOf } from '../tree/definition.js';
 import { requireUserRelation } from '../validate/relation-names.js';
 import { requireTable } from '../validate/tables.js';
-import { constrainRows } from './alter.js';
+import { constrainRows } from './constrain-rows.js';
 import { claimName, type Definer, freeName, isNameTaken, saveTable } from './definer.js';
 import { printOverRow } from './table-parts.js';
 
@@ -32,7 +33,7 @@ export async function createIndex(
     throw new SydraError(SqlState.undefinedObject, `access method "${method}" does not exist`);
   const parts = statement.parts.map(({ expression, descending, nullsFirst }): IndexPart => {
     const { text, columnIds } = printOverRow(definer, table, 'index expression', (binder) =>
-      binder.bind(expression),
+      steady(binder.bind(expression)),
     );
     return { on: expression.kind === 'column' ? columnIds[0] : text, descending, nullsFirst };
   });
@@ -57,7 +58,9 @@ export async function createIndex(
       freeName([table.name, ...names, 'idx'].join('_'), (each) => isNameTaken(definer, each));
     const predicate =
       where &&
-      printOverRow(definer, table, 'index predicate', (binder) => binder.condition(where, 'WHERE'));
+      printOverRow(definer, table, 'index predicate', (binder) =>
+        steady(binder.condition(where, 'WHERE')),
+      );
     const index = {
       id: definer.transaction.allocateIds(1),
       name,
@@ -68,6 +71,15 @@ export async function createIndex(
     saveTable(definer, { ...table, indexes: [...table.indexes, index] });
   }
   return 'CREATE INDEX';
+}
+
+function steady(expression: Bound): Bound {
+  if (!isVolatile(expression)) return expression;
+  throw new SydraError(
+    SqlState.invalidObjectDefinition,
+    'functions in an index must be marked IMMUTABLE',
+    { span: expression.span },
+  );
 }
 
 export function dropIndex(definer: Definer, table: TableDefinition, name: string): void {

@@ -4,7 +4,7 @@ import { quoteIdentifier } from '../../catalog/types/identifiers.js';
 import { BOOL, INT4, NUMERIC } from '../../catalog/types/index.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
 import { ARRAY, CAST } from '../functions/forms.js';
-import { ROW, SUBSCRIPT } from '../functions/record-forms.js';
+import { ROW, SLICE, SUBSCRIPT } from '../functions/record-forms.js';
 import { functionsNamed } from '../functions/registry.js';
 import { type Bound, type BoundOf, isCallTo } from '../plan/bound.js';
 
@@ -33,6 +33,8 @@ export function printExpression(
         return `COALESCE(${args.join(', ')})`;
       case 'case':
         return `CASE ${args.map((arg, i) => `${i === args.length - 1 ? 'ELSE' : i % 2 === 0 ? 'WHEN' : 'THEN'} ${arg}`).join(' ')} END`;
+      case 'let':
+        throw unsupported("CASE on a volatile value in a table's definition", node.span);
       case 'parameter':
       case 'subquery':
         throw unsupported(`a ${node.kind} in a table's definition`, node.span);
@@ -66,6 +68,10 @@ function printCall(
   if (name === ARRAY)
     return `ARRAY[${args.join(', ')}]${args.length === 0 ? `::${formatSqlType(type, -1)}` : ''}`;
   if (name === SUBSCRIPT) return `(${first})[${args.slice(1).join('][')}]`;
+  if (name === SLICE) {
+    const ends = args.slice(1).map((end, i) => (i % 2 === 0 ? `[${end}:` : `${end}]`));
+    return `(${first})${ends.join('')}`;
+  }
   if ([ROW, 'nullif', 'greatest', 'least'].includes(name))
     return `${name.toUpperCase()}(${args.join(', ')})`;
   if (functionsNamed(name).length === 0)

@@ -70,8 +70,10 @@ export class ExpressionCompiler {
         return compileSubquery(
           expression,
           this.compileAll(expression.args),
-          this.planner.query(expression.query),
+          this.planner.sharedQuery(expression.query),
         );
+      case 'let':
+        return this.binding(expression);
       case 'parameter':
         return (_, run) => ({ kind: 'constant', value: run.parameters[expression.index] });
     }
@@ -99,6 +101,17 @@ export class ExpressionCompiler {
         batch.rowCount,
         run.context,
       );
+  }
+
+  private binding({ column, args }: BoundOf<'let'>): Evaluator {
+    const value = this.compile(args[0]);
+    const body = new ExpressionCompiler([column, ...this.layout], this.planner).compile(args[1]);
+    return (batch, run) => {
+      const finish = (vector: Vector): ReturnType<Evaluator> =>
+        body({ ...batch, columns: [vector, ...batch.columns] }, run);
+      const vector = value(batch, run);
+      return vector instanceof Promise ? vector.then(finish) : finish(vector);
+    };
   }
 
   private bucketed(expression: BoundOf<'call'>): Evaluator | undefined {

@@ -28,7 +28,7 @@ import {
 const NONE = -1;
 
 /** A join's condition, as the equalities that can be hashed and the rest. */
-function splitCondition({ left, right, condition }: PlanOf<'join'>): {
+export function splitCondition({ left, right, condition }: PlanOf<'join'>): {
   keys: (readonly Bound[])[];
   rest: Bound;
 } {

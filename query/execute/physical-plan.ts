@@ -1,5 +1,5 @@
 import type { CallContext } from '../functions/scalar-function.js';
-import type { CommonPlan, Plan, PlannedQuery } from '../plan/plan.js';
+import type { Plan, PlannedQuery } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { aggregateOperator } from './aggregate.js';
 import { commonScanOperator } from './common-scan.js';
@@ -18,7 +18,7 @@ export type Observer = (step: Plan, operator: Operator) => Operator;
 
 /** Builds the operators that run a plan. */
 export class PhysicalPlanner {
-  private readonly commons = new Map<CommonPlan, Operator>();
+  private readonly built = new Map<PlannedQuery, Operator>();
 
   constructor(
     readonly context: CallContext,
@@ -38,6 +38,13 @@ export class PhysicalPlanner {
     };
   }
 
+  /** As `query`, for one that the plan may hold in several places. */
+  sharedQuery(query: PlannedQuery): Operator {
+    const operator = this.built.get(query) ?? this.query(query);
+    this.built.set(query, operator);
+    return operator;
+  }
+
   /** A step's operator, and a compiler for expressions over its rows. */
   private over(plan: Plan): [Operator, ExpressionCompiler] {
     const operator = this.observe(plan, this.build(plan));
@@ -54,11 +61,8 @@ export class PhysicalPlanner {
         return partialScanOperator(plan, this);
       case 'systemScan':
         return systemScanOperator(plan);
-      case 'commonScan': {
-        const operator = this.commons.get(plan.common) ?? this.query(plan.common.query);
-        this.commons.set(plan.common, operator);
-        return commonScanOperator(plan.common, operator);
-      }
+      case 'commonScan':
+        return commonScanOperator(plan.common, this.sharedQuery(plan.common.query));
       case 'workTable':
         return (run) => streamOf(run.workTables.get(plan.key) ?? []);
       case 'window':

@@ -1,7 +1,7 @@
 import { type Batch, rowRange } from '../../catalog/vector.js';
 import type { PlanOf } from '../plan/plan.js';
 import { GroupTable } from './group-table.js';
-import { MemoryShare, type Operator } from './run.js';
+import { MemoryShare, type Operator, withOuter } from './run.js';
 import { keepRows, sizeOfBatch } from './vectors.js';
 
 export function appendOperator(inputs: readonly Operator[]): Operator {
@@ -61,7 +61,7 @@ export function recursiveOperator(
             columns.map(({ type }) => type),
             seenMemory,
           );
-      for (let source = base(run); ;) {
+      for (let source = base(run), number = 1; ; number++) {
         const round: Batch[] = [];
         for await (const whole of source) {
           const batch =
@@ -73,7 +73,8 @@ export function recursiveOperator(
         }
         if (round.length === 0) return;
         roundMemory.release();
-        source = step({ ...run, workTables: new Map(run.workTables).set(key, round) });
+        const workTables = new Map(run.workTables).set(key, round);
+        source = step({ ...withOuter(run, [{ slot: key }], [number]), workTables });
         if (run.pacer.due) await run.pacer.pause();
       }
     } finally {

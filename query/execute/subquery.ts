@@ -26,7 +26,7 @@ export function compileSubquery(
 ): Evaluator {
   const { parameters, volatile } = subquery;
   return async (batch, run) => {
-    const kept = run.state.of(subquery, () => ({
+    const kept = run.state.of(subquery.query, () => ({
       answers: new Map<string, Value>(),
       sizeBytes: 0,
     }));

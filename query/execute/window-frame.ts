@@ -1,6 +1,6 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { Value } from '../../catalog/types/sql-type.js';
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import { valueAt, type Vector } from '../../catalog/vector.js';
+import { invalidOffset, nullOffset } from '../functions/windows/range-limit.js';
 import type { WindowRow } from '../functions/windows/window-function.js';
 import type { BoundEdge, OrderingBy, WindowCall } from '../plan/plan.js';
 
@@ -72,32 +72,23 @@ export class FrameCursor implements WindowRow {
     if (edge.kind === 'unbounded') return isEnd * this.partitionSize;
     const [offsets, keys] = this.inputs.edges[isEnd];
     if ('offset' in edge && edge.key !== null)
-      return this.rangeEdge(edge.kind, edge.key.type, offsets, keys, isEnd);
+      return this.rangeEdge(edge.key.type, offsets, keys, isEnd);
 
     const offset = edge.kind === 'current' ? 0 : this.at(offsets, this.row);
-    if (offset === null)
-      throw new SydraError(SqlState.nullValueNotAllowed, 'frame offset must not be null');
+    if (offset === null) throw nullOffset();
     if (Number(offset) < 0) throw invalidOffset();
     const shift = (edge.kind === 'preceding' ? -Number(offset) : Number(offset)) + isEnd;
     if (unit === 'rows') return Math.max(0, Math.min(this.row + shift, this.partitionSize));
     return peerStarts[Math.max(0, Math.min(this.peerGroup + shift, peerStarts.length - 1))];
   }
 
-  private rangeEdge(
-    kind: string,
-    type: OrderingBy['expression']['type'],
-    limits: Vector,
-    keys: Vector,
-    isEnd: 0 | 1,
-  ): number {
+  private rangeEdge(type: SqlType, limits: Vector, keys: Vector, isEnd: 0 | 1): number {
     const [own, limit] = [this.at(keys, this.row), this.at(limits, this.row)];
-    if (own === null) return isEnd ? this.peerEnd : this.peerStart;
-    if (limit === null)
-      throw new SydraError(SqlState.nullValueNotAllowed, 'frame offset must not be null');
+    if (own === null || limit === null) return isEnd ? this.peerEnd : this.peerStart;
+
     const [{ descending, nullsFirst }] = this.order;
     const place = (key: Value): number =>
       key === null ? (nullsFirst ? -1 : 1) : (descending ? -1 : 1) * type.compare(key, limit);
-    if (place(own) * (kind === 'preceding' ? 1 : -1) < 0) throw invalidOffset();
 
     let [low, high] = [0, this.partitionSize];
     while (low < high) {
@@ -108,11 +99,4 @@ export class FrameCursor implements WindowRow {
     }
     return low;
   }
-}
-
-function invalidOffset(): SydraError {
-  return new SydraError(
-    SqlState.invalidPrecedingOrFollowingSize,
-    'invalid preceding or following size in window function',
-  );
 }

@@ -80,9 +80,12 @@ export function windowOperator(
         for (const [i, call] of plan.calls.entries()) {
           const cursor = new FrameCursor(call.frame, plan.order, inputs[i], partition);
           const evaluate = evaluatorFor(call, cursor, inputs[i], partition.first, run);
+          // A frame whose start moves is summed afresh, so that one row may take long.
+          const stepRows =
+            call.frame.start.kind === 'unbounded' && call.frame.exclude === null ? STEP_ROWS : 1;
           while (cursor.next()) {
             memory.grow(sizeOfValue((results[i][results[i].length] = evaluate())));
-            if (results[i].length % STEP_ROWS === 0 && run.pacer.due) await run.pacer.pause();
+            if (results[i].length % stepRows === 0 && run.pacer.due) await run.pacer.pause();
           }
         }
       }

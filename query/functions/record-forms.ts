@@ -51,6 +51,8 @@ export function subscriptForm(array: SqlType, element: SqlType): ScalarFunction 
   });
 }
 
+export const SLICE = 'slice';
+
 /** The arguments after the array are the lower and upper end of each dimension. */
 export function sliceForm(array: SqlType, element: SqlType): ScalarFunction {
   const first = array.isVector ? 0 : 1;
@@ -66,7 +68,7 @@ export function sliceForm(array: SqlType, element: SqlType): ScalarFunction {
       : (parts as Value[]);
   };
   return form(
-    'slice',
+    SLICE,
     arrayOf(element),
     true,
     () =>

@@ -1,16 +1,16 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
-import { type Batch, rowRange, takeRows } from '../../catalog/vector.js';
+import { BOOL } from '../../catalog/types/bool.js';
+import { type Batch, takeRows } from '../../catalog/vector.js';
 import { LOCATOR_COLUMNS, type Transaction } from '../../storage/store.js';
 import { evaluateAll, ExpressionCompiler } from '../execute/expressions.js';
-import type { GroupTable } from '../execute/group-table.js';
 import { PhysicalPlanner } from '../execute/physical-plan.js';
 import type { Run } from '../execute/run.js';
-import { concatBatches, keepRows, rowsWhere, sizeOfBatch } from '../execute/vectors.js';
+import { keepRows, rowsWhere, sizeOfBatch } from '../execute/vectors.js';
 import { optimize, optimizeExpression } from '../optimize/optimize.js';
-import type { Bound, BoundColumn } from '../plan/bound.js';
+import { type Bound, type BoundColumn, constant } from '../plan/bound.js';
 import type { Upsert, ValidInsert } from '../validate/insert.js';
 import type { ValidChange, ValidModification } from '../validate/modifications.js';
 import type { Validation } from '../validate/validation.js';
+import { ConflictResolver, type Upserter } from './conflicts.js';
 import { TableWriter } from './table-writer.js';
 
 export interface Modified {
@@ -66,66 +66,31 @@ export class Modifier {
     batches: AsyncIterable<Batch>,
   ): Promise<void> {
     const { writer } = this;
-    const plain = onConflict === 'fail' || rules.table.key === null;
-    const seen = writer.newKeyTable(this.run.state.memory);
-    const upsert = typeof onConflict === 'string' ? null : this.upserter(onConflict, row);
+    const resolver =
+      onConflict === 'fail' || rules.table.key === null
+        ? null
+        : new ConflictResolver(
+            rules.table,
+            writer,
+            this.transaction,
+            this.run,
+            onConflict === 'skip' ? null : this.upserter(onConflict, row),
+          );
     for await (const rows of batches) {
       await writer.check(rows);
-      if (plain) await writer.insert(rows);
-      await this.count(plain ? rows : await this.insertOrResolve(rows, seen, upsert));
+      if (resolver === null) await writer.insert(rows);
+      for await (const written of resolver?.write(rows) ?? [rows]) await this.count(written);
     }
   }
 
-  /** Returns the rows that were inserted or updated, as they now are, in the order given. */
-  private async insertOrResolve(
-    proposed: Batch,
-    seen: GroupTable,
-    upsert: ReturnType<Modifier['upserter']> | null,
-  ): Promise<Batch> {
-    const { writer, transaction, statement } = this;
-    const repeats = new Set(writer.repeats(proposed, seen));
-    if (repeats.size > 0 && upsert !== null) {
-      throw new SydraError(
-        SqlState.cardinalityViolation,
-        'ON CONFLICT DO UPDATE command cannot affect row a second time',
-        {
-          hint: 'Ensure that no rows proposed for insertion within the same command have duplicate constrained values.',
-        },
-      );
-    }
-    const { inputRows, stored } = await writer.findStored(proposed);
-    const taken = new Set(inputRows);
-    const fresh = rowRange(0, proposed.rowCount).filter(
-      (row) => !repeats.has(row) && !taken.has(row),
-    );
-    const inserted = keepRows(proposed, fresh);
-    transaction.insert(statement.rules.table, inserted);
-    if (upsert === null || stored.rowCount === 0) return inserted;
-
-    const { rows, kept } = await upsert(stored, takeRows(proposed, inputRows));
-    const origins = [...fresh, ...kept.map((row) => inputRows[row])];
-    return takeRows(
-      concatBatches([inserted, rows]),
-      rowRange(0, origins.length).sort((a, b) => origins[a] - origins[b]),
-    );
-  }
-
-  private upserter(
-    { excluded, newRow, where }: Upsert,
-    row: readonly BoundColumn[],
-  ): (stored: Batch, proposed: Batch) => Promise<{ rows: Batch; kept: Int32Array }> {
+  private upserter({ excluded, newRow, where }: Upsert, row: readonly BoundColumn[]): Upserter {
     const layout = [...excluded, ...row];
-    const [values, condition] = [
-      this.compute(newRow.values, layout),
-      where && this.compute([where], layout),
-    ];
+    const values = this.compute(newRow.values, layout);
+    const condition = this.compute([where ?? constant(BOOL, true)], layout);
     return async (stored, proposed) => {
       const { rowCount } = stored;
       const both = { rowCount, columns: [...proposed.columns, ...stored.columns] };
-      const kept =
-        condition === null
-          ? rowRange(0, rowCount)
-          : rowsWhere((await condition(both)).columns[0], rowCount);
+      const kept = rowsWhere((await condition(both)).columns[0], rowCount);
       if (kept.length === 0) return { rows: takeRows(proposed, kept), kept };
       const chosen = keepRows(both, kept);
       const rows = await values(chosen);

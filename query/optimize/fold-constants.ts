@@ -35,6 +35,8 @@ export function foldConstants(
         args: expression.args.map(fold),
         query: optimizeQuery(expression.query),
       };
+    case 'let':
+      return { ...expression, args: expression.args.map(fold) };
     case 'case':
       return foldCase(expression, fold);
     case 'coalesce': {

@@ -21,8 +21,15 @@ export function optimize(query: PlannedQuery, validation: Validation): PlannedQu
   return { ...query, plan };
 }
 
+/** BETWEEN and the like repeat their operand, which would double the work at each level. */
+const OPTIMIZED = new WeakMap<PlannedQuery, PlannedQuery>();
+
 export function optimizeExpression(expression: Bound, validation: Validation): Bound {
-  return foldConstants(expression, validation.context, (query) => optimize(query, validation));
+  return foldConstants(expression, validation.context, (query) => {
+    const optimized = OPTIMIZED.get(query) ?? optimize(query, validation);
+    OPTIMIZED.set(query, optimized);
+    return optimized;
+  });
 }
 
 /** Folds constants, and puts a WITH query that is read only once in the place of its reader. */

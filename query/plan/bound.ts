@@ -2,6 +2,7 @@ import type { Span } from '../../catalog/errors.js';
 import { BOOL } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../functions/scalar-function.js';
+import type { Expression } from '../tree/expression.js';
 import type { PlannedQuery } from './plan.js';
 
 /** Names one column of one step of a plan. No two in a statement are the same. */
@@ -26,7 +27,11 @@ interface Kinds {
     query: PlannedQuery;
     parameters: readonly BoundColumn[];
     volatile: boolean;
+    /** As it was written, by which GROUP BY knows it again. */
+    source?: Expression;
   };
+  /** The first argument is worked out once, and the second sees it as `column`. */
+  let: { column: BoundColumn };
 }
 
 /** The stored column that a result column shows. */
@@ -128,7 +133,10 @@ export function sameExpression(a: Bound, b: Bound): boolean {
     case 'call':
       return b.kind === a.kind && a.callee.name === b.callee.name;
     case 'subquery':
-      return b.kind === a.kind && a.query === b.query;
+      return (
+        b.kind === a.kind &&
+        (a.query === b.query || (a.source !== undefined && sameValue(a.source, b.source)))
+      );
     default:
       return b.kind === a.kind;
   }
@@ -138,11 +146,13 @@ export function sameList(a: readonly Bound[], b: readonly Bound[]): boolean {
   return a.length === b.length && a.every((each, i) => sameExpression(each, b[i]));
 }
 
-/** Equal is not enough: 1.0 is not 1.00, nor a day 24 hours. */
+/** Equal is not enough: 1.0 is not 1.00, nor a day 24 hours. Places in the text may differ. */
 function sameValue(a: unknown, b: unknown): boolean {
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) {
     return Object.is(a, b);
   }
-  const [left, right] = [Object.values(a), Object.values(b)];
+  const [left, right] = [a, b].map((each) =>
+    Object.entries(each).flatMap(([key, part]) => (key === 'span' ? [] : [part as unknown])),
+  );
   return left.length === right.length && left.every((part, i) => sameValue(part, right[i]));
 }

@@ -11,8 +11,8 @@ import type {
 
 /** A SELECT that has been validated, clause by clause. */
 export interface ValidSelect {
+  /** The rows of FROM that pass WHERE. */
   readonly source: Plan;
-  readonly where: Bound | null;
   readonly grouping: Grouping | null;
   readonly having: Bound | null;
   readonly windows: readonly Window[];
@@ -31,12 +31,11 @@ export interface ValidSelect {
 /** Stacks a step for each clause, in the order in which SQL gives the clauses their meaning. */
 export function planSelect(select: ValidSelect): PlannedQuery {
   const { grouping, targets, order, distinct, limit, offset } = select;
-  let plan = filtered(select.source, select.where);
+  let plan = select.source;
   if (grouping !== null)
     plan = filtered({ kind: 'aggregate', input: plan, ...grouping }, select.having);
   for (const window of select.windows) plan = { kind: 'window', input: plan, ...window };
-  for (const calls of select.expansions)
-    plan = { kind: 'expand', input: plan, calls, ordinality: null };
+  plan = expanded(plan, select.expansions);
   plan = { kind: 'project', input: plan, assignments: targets };
   if (order.length > 0) plan = { kind: 'sort', input: plan, order, limit: Infinity };
   if (distinct !== null) plan = { kind: 'distinct', input: plan, keys: distinct };
@@ -50,6 +49,15 @@ export function filtered(input: Plan, condition: Bound | null): Plan {
   if (condition === null || (condition.kind === 'constant' && condition.value === true))
     return input;
   return { kind: 'filter', input, condition };
+}
+
+export function expanded(input: Plan, levels: readonly (readonly TableCall[])[]): Plan {
+  return levels
+    .filter((calls) => calls.length > 0)
+    .reduce<Plan>(
+      (plan, calls) => ({ kind: 'expand', input: plan, calls, ordinality: null }),
+      input,
+    );
 }
 
 export function projected(input: Plan, assignments: readonly Assignment[]): PlannedQuery {

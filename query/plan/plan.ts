@@ -169,7 +169,10 @@ interface Kinds {
     keep: 'common' | 'left';
     all: boolean;
   };
-  /** The first input, then the second again and again until it gives no more. */
+  /**
+   * The first input, then the second again and again until it gives no more. To the second, `key`
+   * is also an outer value, which numbers the rounds.
+   */
   recursive: {
     inputs: readonly PlannedQuery[];
     columns: readonly BoundColumn[];

@@ -63,18 +63,16 @@ const TRANSLATORS: Translators<FromItem> = {
     lateral,
     alias: aliasOf(alias) ?? { name: '', columns: [] },
   }),
-  JoinExpr: (node, source) => {
-    if (node.join_using_alias) throw source.refuse('an alias for USING');
-    return {
-      kind: 'join',
-      type: JOIN_TYPES[node.jointype ?? 'JOIN_INNER'] ?? 'inner',
-      left: dispatch(TRANSLATORS, node.larg, source),
-      right: dispatch(TRANSLATORS, node.rarg, source),
-      on: translateOptional(node.quals, source),
-      using: node.isNatural ? 'natural' : words(node.usingClause),
-      alias: aliasOf(node.alias),
-    };
-  },
+  JoinExpr: (node, source) => ({
+    kind: 'join',
+    type: JOIN_TYPES[node.jointype ?? 'JOIN_INNER'] ?? 'inner',
+    left: dispatch(TRANSLATORS, node.larg, source),
+    right: dispatch(TRANSLATORS, node.rarg, source),
+    on: translateOptional(node.quals, source),
+    using: node.isNatural ? 'natural' : words(node.usingClause),
+    usingAlias: node.join_using_alias?.aliasname,
+    alias: aliasOf(node.alias),
+  }),
   RangeFunction: ({ functions = [], ordinality = false, alias, coldeflist }, source) => {
     const calls = functions.map(itemsOf).flatMap(([call, columns]): SelectItem[] => {
       if (coldeflist !== undefined || itemsOf(columns).length > 0)

@@ -14,7 +14,7 @@ type Sets = number[][];
 export function translateGrouping(
   node: pg.SelectStmt,
   source: Source,
-): Pick<Select, 'groupBy' | 'groupingSets'> {
+): Pick<Select, 'groupBy' | 'groupingSets' | 'distinctSets'> {
   const groupBy: Expression[] = [];
   /** One expression, or several in brackets that go in and out of a set together. */
   const unit = (item: pg.Node): number[] =>
@@ -36,8 +36,7 @@ export function translateGrouping(
   const items = node.groupClause ?? [];
   const sets = items.map(setsOf).reduce(cross, [[]]);
   if (!items.some((item) => 'GroupingSet' in item)) return { groupBy, groupingSets: null };
-  if (node.groupDistinct) throw source.refuse('GROUP BY DISTINCT');
-  return { groupBy, groupingSets: sets };
+  return { groupBy, groupingSets: sets, distinctSets: node.groupDistinct };
 }
 
 function cross(left: Sets, right: Sets): Sets {

@@ -1,4 +1,6 @@
 import type * as pg from 'libpg-query';
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
+import type { Expression } from '../tree/expression.js';
 import type { ColumnName, Modification, OnConflict, SetClause } from '../tree/modification.js';
 import { translateExpression, translateOptional } from './expressions.js';
 import { translateFrom, translateTable } from './from.js';
@@ -24,27 +26,34 @@ function columnOf({ name = '', indirection, location }: pg.ResTarget, source: So
 }
 
 function setClauses(nodes: pg.Node[] | undefined, source: Source): SetClause[] {
-  return nodesOf('ResTarget', nodes).map((target) => {
-    let value = target.val;
-    if (value !== undefined && 'MultiAssignRef' in value) {
-      const { source: row, colno = 1, ncolumns } = value.MultiAssignRef;
-      const values = row !== undefined && 'RowExpr' in row ? row.RowExpr.args : undefined;
-      if (values?.length !== ncolumns)
-        throw source.refuse(
-          'SET of several columns from anything but a list of as many values',
-          target.location,
-        );
-      value = values?.[colno - 1];
-    }
-    return { ...columnOf(target, source), value: translateExpression(value, source) };
-  });
+  return nodesOf('ResTarget', nodes).map((target) => ({
+    ...columnOf(target, source),
+    value:
+      target.val !== undefined && 'MultiAssignRef' in target.val
+        ? partOfRow(target.val.MultiAssignRef, source)
+        : translateExpression(target.val, source),
+  }));
+}
+
+/** One column's value in `SET (a, b) = row`. */
+function partOfRow(
+  { source: node, colno = 1, ncolumns: count = 0 }: pg.MultiAssignRef,
+  source: Source,
+): Expression {
+  const [row, index] = [translateExpression(node, source), colno - 1];
+  if (row.kind === 'subquery' && row.mode === 'scalar') return { ...row, part: { index, count } };
+  if (row.kind !== 'row' || row.elements.some(({ kind }) => kind === 'star'))
+    throw unsupported('SET of several columns from anything but a list or a subquery', row.span);
+  if (row.elements.length === count) return row.elements[index];
+  const message = 'number of columns does not match number of values';
+  throw new SydraError(SqlState.syntaxError, message, { span: row.span });
 }
 
 function onConflict(
   { action, infer, targetList, whereClause }: pg.OnConflictClause,
   source: Source,
 ): OnConflict {
-  const columns = nodesOf('IndexElem', infer?.indexElems).map(({ name }) => name ?? '');
+  const columns = nodesOf('IndexElem', infer?.indexElems).map(({ name }) => name ?? null);
   if (infer?.whereClause) throw source.refuse('WHERE in a conflict target', infer.location);
   return {
     target:

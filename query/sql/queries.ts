@@ -7,6 +7,7 @@ import {
   type Select,
   type SelectItem,
   selectOf,
+  UNNAMED,
   type WithClause,
 } from '../tree/query.js';
 import { columnName } from './column-names.js';
@@ -113,10 +114,10 @@ function combination(node: pg.SelectStmt, source: Source): Query {
       { span: computed.expression.span },
     );
   }
-  const alias = { name: '*SELECT*', columns: [] };
+
   return selectOf({
     items: EVERY_COLUMN,
-    from: { kind: 'subquery', query, lateral: false, alias },
+    from: { kind: 'subquery', query, lateral: false, alias: UNNAMED },
     ...clauses,
   });
 }

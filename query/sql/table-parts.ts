@@ -43,6 +43,10 @@ export function translateColumn(
   if (node.compression || node.fdwoptions)
     throw source.refuse('a storage option of a column', node.location);
 
+  if (node.typeName?.setof) {
+    const message = `column "${name}" cannot be declared SETOF`;
+    throw new SydraError(SqlState.invalidTableDefinition, message, { span });
+  }
   let column: ColumnSpec = {
     name,
     span,

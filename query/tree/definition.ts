@@ -45,6 +45,8 @@ export type Alteration =
   | { readonly kind: 'dropConstraint'; readonly name: string; readonly ifExists: boolean }
   | { readonly kind: 'rename'; readonly newName: string };
 
+export type AlterationOf<K extends Alteration['kind']> = Extract<Alteration, { kind: K }>;
+
 export type ObjectKind = 'table' | 'view' | 'index';
 
 interface Kinds {

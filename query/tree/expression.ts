@@ -84,7 +84,12 @@ interface Kinds {
   subscript: { operand: Expression; subscripts: readonly Subscript[] };
   /** A field of a record; `*` is all of them. */
   field: { operand: Expression; name: string };
-  subquery: { mode: 'scalar' | 'exists' | 'array'; query: Query };
+  subquery: {
+    mode: 'scalar' | 'exists' | 'array';
+    query: Query;
+    /** For `SET (a, b) = (query)`: which of how many columns this is. */
+    part?: { readonly index: number; readonly count: number };
+  };
   /** `left operator ANY (query)`, or ALL. */
   compareQuery: { quantifier: 'any' | 'all'; operator: string; left: Expression; query: Query };
   grouping: { args: readonly Expression[] };

@@ -18,8 +18,9 @@ interface Common {
 }
 
 export interface OnConflict {
-  /** The key's columns or its name, where the statement says which it means. */
-  readonly target: { readonly columns: readonly string[] } | { readonly constraint: string } | null;
+  /** The key's columns or its name, where the statement says. An expression is `null`. */
+  readonly target:
+    { readonly columns: readonly (string | null)[] } | { readonly constraint: string } | null;
   /** `null` is DO NOTHING. */
   readonly set: readonly SetClause[] | null;
   readonly where: Expression | null;

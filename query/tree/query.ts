@@ -32,6 +32,8 @@ export interface Join {
   readonly right: FromItem;
   readonly on: Expression | null;
   readonly using: readonly string[] | 'natural';
+  /** A name for the columns of USING alone. */
+  readonly usingAlias?: string;
   readonly alias: Alias | null;
 }
 
@@ -64,6 +66,8 @@ export interface Select {
   readonly groupBy: readonly Expression[];
   /** Each set lists positions in `groupBy`. Plain GROUP BY has `null`. */
   readonly groupingSets: readonly (readonly number[])[] | null;
+  /** Whether a set that comes twice counts once. */
+  readonly distinctSets?: boolean;
   readonly having: Expression | null;
   readonly windows: readonly (WindowSpec & { readonly name: string })[];
   readonly orderBy: readonly SortKey[];
@@ -120,6 +124,9 @@ export function selectOf(clauses: Pick<Select, 'items'> & Partial<Select>): Sele
     ...clauses,
   };
 }
+
+/** The alias of a set operation or VALUES under the SELECT that sorts it or cuts it short. */
+export const UNNAMED: Alias = { name: '*SELECT*', columns: [] };
 
 export const EVERY_COLUMN: readonly SelectItem[] = [
   { expression: { kind: 'star', qualifier: [], span: { start: 0, end: 0 } }, name: '' },

@@ -33,8 +33,21 @@ export class Expansions {
     return value;
   }
 
+  /** Takes out the calls that the expressions need, by level, since GROUP BY comes after those. */
+  takeUsedBy(expressions: readonly Bound[]): TableCall[][] {
+    const slots = slotsOf(expressions);
+    const isUsed = ({ columns }: TableCall): boolean => columns.some(({ slot }) => slots.has(slot));
+    const taken: TableCall[][] = [];
+    for (let level = this.levels.length - 1; level >= 0; level--) {
+      taken.unshift(this.levels[level].filter(isUsed));
+      this.levels[level] = this.levels[level].filter((call) => !isUsed(call));
+      for (const { args } of taken[0]) slotsOf(args, slots);
+    }
+    return taken;
+  }
+
   /** The highest level of the calls that the expressions use; -1 if they use none. */
-  levelOf(expressions: readonly Bound[]): number {
+  private levelOf(expressions: readonly Bound[]): number {
     const slots = slotsOf(expressions);
     return this.levels.findLastIndex((calls) =>
       calls.some(({ columns }) => columns.some(({ slot }) => slots.has(slot))),

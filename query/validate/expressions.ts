@@ -4,7 +4,7 @@ import { fitsInt32, fitsInt64, toInt64 } from '../../catalog/types/int64.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { arrayForm, extremeForm, IS, NOT, nullifForm } from '../functions/forms.js';
 import { recordNullForm } from '../functions/record-forms.js';
-import { type Bound, callOf, constant, logic, slotsOf } from '../plan/bound.js';
+import { type Bound, callOf, constant, isVolatile, logic, slotsOf } from '../plan/bound.js';
 import type { OrderingBy } from '../plan/plan.js';
 import type { Expression, ExpressionOf, SortKey } from '../tree/expression.js';
 import type { Aggregates } from './aggregates.js';
@@ -20,16 +20,9 @@ import {
 } from './coercion.js';
 import type { Expansions } from './expansions.js';
 import { bindCall } from './function-calls.js';
-import {
-  bindBetween,
-  bindComparison,
-  bindDistinct,
-  bindIn,
-  bindQuantified,
-  bindRowComparison,
-  checkSameLength,
-} from './predicates.js';
+import { bindBetween, bindComparison, bindDistinct, bindIn, bindQuantified } from './predicates.js';
 import { bindField, bindSubscript, recordFrom } from './records.js';
+import { bindElements, bindRowBetween, bindRowOperator, checkSameLength } from './rows.js';
 import type { Scope } from './scope.js';
 import { bindCompareQuery, bindSubquery } from './subqueries.js';
 import { at, type Validation } from './validation.js';
@@ -40,6 +33,7 @@ export interface Clause {
   readonly aggregates: Aggregates | string;
   readonly windows: Windows | string;
   readonly expansions: Expansions | string;
+  readonly inAggregate?: boolean;
   /** The clause's name, if it may have no subquery. */
   readonly subqueries?: string;
 }
@@ -112,12 +106,11 @@ export class ExpressionBinder {
         return this.column(node);
       case 'star':
         return this.wholeRow(node.qualifier, null, node);
-      case 'operator': {
-        const rows = this.rowPair(node.args);
-        if (rows && /^[<>=]+$/.test(node.name))
-          return bindRowComparison(validation, node.name, ...rows, span);
-        return bindOperator(validation, node.name, this.bindAll(node.args), span);
-      }
+      case 'operator':
+        return (
+          bindRowOperator(this, node) ??
+          bindOperator(validation, node.name, this.bindAll(node.args), span)
+        );
       case 'call':
         return bindCall(this, node);
       case 'cast':
@@ -136,6 +129,7 @@ export class ExpressionBinder {
       case 'distinct':
         return this.distinct(node);
       case 'between': {
+        if (node.operand.kind === 'row') return bindRowBetween(this, node);
         const [operand, ...ends] = this.bindAll([node.operand, node.low, node.high]);
         const orders = node.symmetric ? [ends, ends.toReversed()] : [ends];
         return logic(
@@ -166,7 +160,7 @@ export class ExpressionBinder {
         return this.array(node, undefined);
       case 'row':
         return recordFrom(
-          this.bindAll(node.elements).map((each, i) => ({
+          bindElements(this, node).map((each, i) => ({
             name: `f${i + 1}`,
             column: resolveUnknown(validation, each),
           })),
@@ -216,20 +210,17 @@ export class ExpressionBinder {
     name: string | null,
     { qualifier, span }: ExpressionOf<'star'> | ExpressionOf<'column'>,
   ): Bound {
-    const columns = this.scope.expand(relation, span);
-    if (columns === undefined) throw this.scope.missing(qualifier, name, span);
-    for (const { column } of columns) this.validation.noteUse(column);
-    return recordFrom(columns);
-  }
-
-  /** The elements of two rows that are written out. */
-  private rowPair([left, right]: readonly Expression[]): [Bound[], Bound[]] | undefined {
-    if (left.kind !== 'row' || right?.kind !== 'row') return undefined;
-    return [this.bindAll(left.elements), this.bindAll(right.elements)];
+    const record = this.scope.wholeRow(relation, span);
+    if (record === undefined) throw this.scope.missing(qualifier, name, span);
+    return this.validation.noteUse(record);
   }
 
   private distinct({ left, right, span }: ExpressionOf<'distinct'>): Bound {
-    const [lefts, rights] = this.rowPair([left, right]) ?? [[this.bind(left)], [this.bind(right)]];
+    const [lefts, rights] = [left, right].map((side) =>
+      side.kind === 'row' && left.kind === right.kind
+        ? bindElements(this, side)
+        : [this.bind(side)],
+    );
     checkSameLength(lefts, rights, span);
     return logic(
       'or',
@@ -256,7 +247,10 @@ export class ExpressionBinder {
 
   private cases({ operand, arms, otherwise }: ExpressionOf<'case'>): Bound {
     const { validation } = this;
-    const subject = operand && resolveUnknown(validation, this.bind(operand));
+    const value = operand && resolveUnknown(validation, this.bind(operand));
+    // Every arm must see the same value, even of `random()`.
+    const column = value !== null && isVolatile(value) ? validation.newColumn(value.type) : null;
+    const subject = column ?? value;
     const bound = arms.map(({ when, then }) => ({
       condition:
         subject === null
@@ -272,7 +266,9 @@ export class ExpressionBinder {
       'CASE',
     );
     const args = [...bound.flatMap(({ condition }, i) => [condition, results[i]]), fallback];
-    return { kind: 'case', type: fallback.type, args };
+    const { type } = fallback;
+    const choice: Bound = { kind: 'case', type, args };
+    return value && column ? { kind: 'let', type, column, args: [value, choice] } : choice;
   }
 
   private conditional({ name, args: nodes, span }: ExpressionOf<'conditional'>): Bound {

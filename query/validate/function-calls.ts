@@ -2,7 +2,7 @@ import { SqlState, type SqlStateCode, SydraError, unsupported } from '../../cata
 import { typeByName } from '../../catalog/types/index.js';
 import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
 import { functionsNamed } from '../functions/registry.js';
-import { type Bound, callOf, sameExpression, slotsOf } from '../plan/bound.js';
+import { type Bound, callOf, sameExpression } from '../plan/bound.js';
 import type { AggregateCall, OrderingBy } from '../plan/plan.js';
 import type { Expression, ExpressionOf } from '../tree/expression.js';
 import { coerceArguments, resolveFunction } from './calls.js';
@@ -28,6 +28,8 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   );
   const star =
     node.args.length === 1 && node.args[0].kind === 'star' && node.args[0].qualifier.length === 0;
+  const { correlation } = binder.scope.surroundings;
+  const forgetCaptured = correlation?.mark();
   const order = inner.orderings(node.orderBy);
   const given = [
     ...(star ? [] : inner.bindAll(inOrder(node))),
@@ -85,11 +87,22 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
         `${node.distinct ? 'DISTINCT' : 'an aggregate with ORDER BY'} over a window`,
         span,
       );
-    if (typeof clause.windows === 'string') throw refuse(SqlState.windowingError, clause.windows);
+    if (typeof clause.windows === 'string')
+      throw refuse(
+        clause.inAggregate ? SqlState.groupingError : SqlState.windowingError,
+        clause.windows,
+      );
     return clause.windows.add({ callee, args, filter }, result, over, inner);
   }
   if (callee.kind === 'window') throw misuse(`window function ${name} requires an OVER clause`);
 
+  const inputs = [...args, ...order.map((key) => key.expression), ...(filter ? [filter] : [])];
+  if (correlation?.suppliesAll(inputs)) {
+    // An aggregate of an outer query's columns alone is that query's.
+    forgetCaptured?.();
+    for (const input of inputs) validation.repeat(input);
+    return correlation.capture(correlation.binder.bind(node));
+  }
   const call = aggregateCall(binder, node, { callee, args, filter }, order);
   if (typeof clause.aggregates === 'string')
     throw refuse(SqlState.groupingError, clause.aggregates);
@@ -109,6 +122,7 @@ function argumentBinder(
   }
   if (!isAggregate) return binder;
   return binder.allowing({
+    inAggregate: true,
     aggregates: 'aggregate function calls cannot be nested',
     windows: 'aggregate function calls cannot contain window function calls',
     expansions: 'aggregate function calls cannot contain set-returning function calls',
@@ -155,19 +169,11 @@ function checkAggregate(
 }
 
 function aggregateCall(
-  { validation, scope }: ExpressionBinder,
+  { validation }: ExpressionBinder,
   { distinct, span }: Call,
   call: Pick<AggregateCall, 'callee' | 'args' | 'filter'>,
   given: readonly OrderingBy[],
 ): Omit<AggregateCall, 'column'> {
-  const used = [...slotsOf(call.args)];
-  const captured = scope.surroundings.correlation?.captured ?? [];
-  if (
-    used.length > 0 &&
-    used.every((slot) => captured.some(({ column }) => column.slot === slot))
-  ) {
-    throw unsupported("an aggregate of an outer query's columns alone", span);
-  }
   if (!distinct) return { ...call, distinct, order: given };
 
   const args = call.args.map((arg) => requireComparable(resolveUnknown(validation, arg)));

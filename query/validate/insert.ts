@@ -172,7 +172,7 @@ function checkArbiter(named: NonNullable<OnConflict['target']>, table: TableDefi
       `constraint "${named.constraint}" for table "${table.name}" does not exist`,
     );
   }
-  const columns = new Set(named.columns.map((name) => columnNamed(table, { name })));
+  const columns = new Set(named.columns.map((name) => name && columnNamed(table, { name })));
   const key = keyColumnsOf(table);
   if (key.length === columns.size && key.every((column) => columns.has(column))) return;
   throw new SydraError(

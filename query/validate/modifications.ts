@@ -1,5 +1,5 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
-import { type ColumnDefinition, type TableDefinition } from '../../catalog/table.js';
+import type { ColumnDefinition, TableDefinition } from '../../catalog/table.js';
 import { FLOAT8 } from '../../catalog/types/index.js';
 import { LOCATOR_COLUMNS } from '../../storage/store.js';
 import { type Bound, type BoundColumn, slotsOf } from '../plan/bound.js';
@@ -9,8 +9,8 @@ import { outputOf } from '../plan/traversal.js';
 import type { ColumnName, Delete, Modification, SetClause, Update } from '../tree/modification.js';
 import { bindWith } from './common-tables.js';
 import { ExpressionBinder } from './expressions.js';
-import { joinTo } from './from.js';
 import { validateInsert, type ValidInsert } from './insert.js';
+import { joinTo } from './joins.js';
 import { requireUserRelation } from './relation-names.js';
 import { assignTo, bindRowRules, defaultOf, type RowRules } from './row-rules.js';
 import { type Relation, Scope, type Surroundings, TOP_LEVEL } from './scope.js';

@@ -81,33 +81,3 @@ export function bindQuantified(
     coerce(validation, array, arrayOf(parameters[1])),
   ]);
 }
-
-/** Rows are equal if all of their pairs are, and are ordered by the first pair that is not. */
-export function bindRowComparison(
-  validation: Validation,
-  name: string,
-  left: readonly Bound[],
-  right: readonly Bound[],
-  span: Span,
-): Bound {
-  checkSameLength(left, right, span);
-  const compare = (operator: string, i: number): Bound =>
-    bindComparison(validation, operator, left[i], validation.repeat(right[i]), span);
-  if (name === '=' || name === '<>')
-    return logic(
-      name === '=' ? 'and' : 'or',
-      left.map((_, i) => compare(name, i)),
-    );
-  const from = (i: number): Bound =>
-    i === left.length - 1
-      ? compare(name, i)
-      : logic('or', [compare(name[0], i), logic('and', [compare('=', i), from(i + 1)])]);
-  return from(0);
-}
-
-export function checkSameLength(left: readonly Bound[], right: readonly Bound[], span: Span): void {
-  if (left.length === right.length && left.length > 0) return;
-  throw new SydraError(SqlState.syntaxError, 'unequal number of entries in row expressions', {
-    span,
-  });
-}

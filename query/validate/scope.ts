@@ -1,11 +1,11 @@
 import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import { closestName } from '../../catalog/suggest.js';
 import type { ColumnRole } from '../../catalog/table.js';
-import { type Bound, type BoundColumn, sameExpression } from '../plan/bound.js';
-import type { Assignment } from '../plan/plan.js';
+import { type Bound, type BoundColumn, constant } from '../plan/bound.js';
 import type { Alias } from '../tree/query.js';
 import type { CommonTables } from './common-tables.js';
-import type { Validation } from './validation.js';
+import type { Correlation } from './correlation.js';
+import { recordFrom } from './records.js';
 
 export interface ScopeColumn {
   readonly name: string;
@@ -27,43 +27,19 @@ export interface Relation {
   readonly isScalar?: boolean;
   /** Grouping by these fixes all of its columns. */
   readonly primaryKey?: readonly Bound[];
+  /** True, except in the rows of NULLs that an outer join puts in its place. */
+  readonly presence?: Bound;
 }
 
 /** What a query sees of the queries around it. */
 export interface Surroundings {
   readonly correlation: Correlation | null;
   readonly commonTables: CommonTables;
+  /** For each recursive term that it is in, an outer value that numbers the rounds. */
+  readonly rounds: readonly BoundColumn[];
 }
 
-export const TOP_LEVEL: Surroundings = { correlation: null, commonTables: new Map() };
-
-/** The border of a subquery. Each outer value that it uses becomes one of its parameters. */
-export class Correlation {
-  readonly captured: Assignment[] = [];
-
-  constructor(
-    private readonly validation: Validation,
-    readonly scope: Scope,
-  ) {}
-
-  get inside(): Surroundings {
-    return { correlation: this, commonTables: this.scope.surroundings.commonTables };
-  }
-
-  capture(expression: Bound): BoundColumn {
-    const known = this.captured.find((each) => sameExpression(each.expression, expression));
-    if (known !== undefined) return known.column;
-    const column = { ...this.validation.newColumn(expression.type), modifier: expression.modifier };
-    this.captured.push({ column, expression });
-    return column;
-  }
-
-  /** Makes a parameter of the border `home`, further out, one of this and of each in between. */
-  thread(parameter: BoundColumn, home: Correlation | null): BoundColumn {
-    if (this === home) return parameter;
-    return this.capture(this.scope.surroundings.correlation?.thread(parameter, home) ?? parameter);
-  }
-}
+export const TOP_LEVEL: Surroundings = { correlation: null, commonTables: new Map(), rounds: [] };
 
 /** The columns that a clause can name. */
 export class Scope {
@@ -98,7 +74,7 @@ export class Scope {
       });
     if (found.length === 1 || (qualifier.length > 0 && relations.length > 0)) return found.at(0);
     const { correlation } = this.surroundings;
-    const outer = correlation?.scope.find(qualifier, name, span);
+    const outer = correlation?.binder.scope.find(qualifier, name, span);
     return outer && correlation?.capture(outer);
   }
 
@@ -114,9 +90,23 @@ export class Scope {
     }
     const { correlation } = this.surroundings;
     if (correlation === null || qualifier.length === 0) return undefined;
-    return correlation.scope
+    return correlation.binder.scope
       .expand(qualifier, span)
       ?.map((each) => ({ ...each, column: correlation.capture(each.column) }));
+  }
+
+  /** A relation's row as a record, if there is such a relation. */
+  wholeRow(qualifier: readonly string[], span: Span): Bound | undefined {
+    const relation = this.own(qualifier).at(0);
+    if (relation === undefined) {
+      const { correlation } = this.surroundings;
+      const outer = correlation?.binder.scope.wholeRow(qualifier, span);
+      return outer && correlation?.capture(outer);
+    }
+    const record = recordFrom(this.expand(qualifier, span) ?? []);
+    if (relation.presence === undefined) return record;
+    const { type } = record;
+    return { kind: 'case', type, args: [relation.presence, record, constant(type, null)] };
   }
 
   /** Why `find` or, with no name, `expand` found nothing. */
@@ -160,14 +150,17 @@ export class Scope {
   }
 }
 
+export function checkAliasFits({ name, columns }: Alias, available: number): void {
+  if (columns.length <= available) return;
+  throw new SydraError(
+    SqlState.invalidColumnReference,
+    `table "${name}" has ${available} columns available but ${columns.length} columns specified`,
+  );
+}
+
 /** The columns of a subquery or the like as a relation, under an alias that may rename them. */
 export function aliased(alias: Alias, columns: readonly ScopeColumn[]): Relation {
-  if (alias.columns.length > columns.length) {
-    throw new SydraError(
-      SqlState.invalidColumnReference,
-      `table "${alias.name}" has ${columns.length} columns available but ${alias.columns.length} columns specified`,
-    );
-  }
+  checkAliasFits(alias, columns.length);
   return {
     names: [alias.name],
     columns: columns.map((each, i) => ({ ...each, name: alias.columns.at(i) ?? each.name })),

@@ -1,8 +1,8 @@
-import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
+import { SqlState, SydraError } from '../../catalog/errors.js';
 import { INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import { type Bound, type BoundColumn, slotsOf } from '../plan/bound.js';
-import { planSelect } from '../plan/plan-select.js';
-import { type Ordering, type PlannedQuery } from '../plan/plan.js';
+import { expanded, filtered, planSelect } from '../plan/plan-select.js';
+import type { Ordering, PlannedQuery } from '../plan/plan.js';
 import { mapTableCalls, mapWindow, outputOf } from '../plan/traversal.js';
 import type { Expression } from '../tree/expression.js';
 import type { Select } from '../tree/query.js';
@@ -40,14 +40,19 @@ export function validateSelect(
   const where = select.where && plain('WHERE').condition(select.where, 'WHERE');
   const having =
     select.having && plain('HAVING').allowing({ aggregates }).condition(select.having, 'HAVING');
+  windows.checkDefinitions(binder);
   const order = select.orderBy.map(({ expression, ...direction }): Ordering => ({
     ...direction,
     column: requireComparable(targets.find(expression, 'ORDER BY').column),
   }));
   const positions = select.groupBy.map((node) =>
-    aggregates.addKey(bindGroupKey(node, plain('GROUP BY'), targets, collectors)),
+    aggregates.addKey(
+      bindGroupKey(node, plain('GROUP BY').allowing({ expansions }), targets, collectors),
+    ),
   );
-  const sets = select.groupingSets?.map((set) => set.map((i) => positions[i])) ?? null;
+  const sets = groupingSets(select, positions);
+  const expandedFirst = expansions.takeUsedBy(aggregates.keys.map((key) => key.expression));
+  const source = expanded(filtered(from.plan, where), expandedFirst);
   const distinct = bindDistinct(select, targets, order)?.map(requireComparable) ?? null;
   const grouped = positions.length > 0 || sets !== null || having !== null || aggregates.used;
   if (
@@ -59,7 +64,7 @@ export function validateSelect(
     order.push(...timeFirst(sorted).map((each) => ascending(targets.include(each).column)));
   }
 
-  const inputSlots = grouped ? slotsOf(outputOf(from.plan)) : null;
+  const inputSlots = grouped ? slotsOf(outputOf(source)) : null;
   const regroup = (expression: Bound): Bound =>
     inputSlots === null
       ? expression
@@ -70,8 +75,7 @@ export function validateSelect(
     offset: rowCount(select.offset, 'OFFSET'),
     limit: rowCount(select.limit, 'LIMIT'),
     withTies: select.withTies,
-    source: from.plan,
-    where,
+    source,
     targets: targets.list.map((each) => ({ ...each, expression: regroup(each.expression) })),
     having: having && regroup(having),
     windows: windows.list.map((window) => mapWindow(window, regroup)),
@@ -83,16 +87,21 @@ export function validateSelect(
   });
 }
 
+/** The sets as positions among the keys, given that of each item of GROUP BY. */
+function groupingSets(select: Select, positions: readonly number[]): number[][] | null {
+  const sets = select.groupingSets?.map((set) =>
+    [...new Set(set.map((i) => positions[i]))].sort((a, b) => a - b),
+  );
+  if (sets === undefined || !select.distinctSets) return sets ?? null;
+  return [...new Map(sets.map((set) => [set.join(), set])).values()];
+}
+
 /** Here, unlike in ORDER BY, an input column wins over a result column of the same name. */
 function bindGroupKey(
   node: Expression,
   binder: ExpressionBinder,
   targets: Targets,
-  {
-    aggregates,
-    windows,
-    expansions,
-  }: { aggregates: Aggregates; windows: Windows; expansions: Expansions },
+  { aggregates, windows }: { aggregates: Aggregates; windows: Windows },
 ): Bound {
   const isInput = node.kind === 'column' && binder.scope.has(node.name);
   const bound =
@@ -108,8 +117,7 @@ function bindGroupKey(
     throw new SydraError(SqlState.windowingError, 'window functions are not allowed in GROUP BY', {
       span,
     });
-  if (expansions.levelOf([bound]) >= 0)
-    throw unsupported('a set-returning function in GROUP BY', span);
+
   return requireComparable(resolveUnknown(binder.validation, bound));
 }
 

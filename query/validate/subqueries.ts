@@ -1,5 +1,5 @@
-import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
-import { arrayOf, BOOL } from '../../catalog/types/index.js';
+import { type Span, SqlState, SydraError, unsupported } from '../../catalog/errors.js';
+import { arrayOf, BOOL, UNKNOWN } from '../../catalog/types/index.js';
 import { type Bound, type BoundOf, constant } from '../plan/bound.js';
 import { projected } from '../plan/plan-select.js';
 import type { PlannedQuery } from '../plan/plan.js';
@@ -7,23 +7,24 @@ import type { ExpressionOf } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
 import { resolveOperator } from './calls.js';
 import { coerce } from './coercion.js';
+import { Correlation } from './correlation.js';
 import type { ExpressionBinder } from './expressions.js';
-import { bindQuantified, bindRowComparison } from './predicates.js';
+import { bindQuantified } from './predicates.js';
 import { validateQuery } from './query.js';
-import { Correlation } from './scope.js';
+import { bindElements, bindRowComparison } from './rows.js';
 
 /** A subquery whose columns can still be changed, with all that it may then use of the outside. */
 class Subquery {
   readonly correlation: Correlation;
   planned: PlannedQuery;
-  private readonly volatile: boolean;
+  readonly volatile: boolean;
 
   constructor(
     private readonly binder: ExpressionBinder,
     query: Query,
     private readonly span: Span,
   ) {
-    const { validation, scope, clause } = binder;
+    const { validation, clause } = binder;
     if (clause.subqueries !== undefined) {
       throw new SydraError(
         SqlState.featureNotSupported,
@@ -32,7 +33,7 @@ class Subquery {
       );
     }
     const before = validation.volatileCalls;
-    this.correlation = new Correlation(validation, scope);
+    this.correlation = new Correlation(binder);
     validation.subqueryDepth++;
     this.planned = validateQuery(validation, query, this.correlation.inside);
     validation.subqueryDepth--;
@@ -52,9 +53,20 @@ class Subquery {
     return this;
   }
 
-  as(mode: BoundOf<'subquery'>['mode']): Bound {
+  /** Gives, for each of its rows, whether `lefts` compare so with it. */
+  comparing(lefts: readonly Bound[], operator: string): this {
+    const inside = lefts.map((each) =>
+      each.args.length === 0 && each.type === UNKNOWN ? each : this.correlation.capture(each),
+    );
+    const rights = this.columns(lefts.length);
+    return this.giving(
+      bindRowComparison(this.binder.validation, operator, inside, rights, this.span),
+    );
+  }
+
+  as(mode: BoundOf<'subquery'>['mode']): BoundOf<'subquery'> {
     const { captured } = this.correlation;
-    const query = mode === 'exists' ? { ...this.planned, columns: [] } : this.planned;
+    const query = mode === 'exists' ? withoutColumns(this.planned) : this.planned;
     const { type: inner, modifier } = mode === 'exists' ? constant(BOOL, null) : this.columns(1)[0];
     const type = mode === 'array' && inner.element === undefined ? arrayOf(inner) : inner;
     const [args, parameters] = [
@@ -74,11 +86,27 @@ class Subquery {
   }
 }
 
-export function bindSubquery(
+/** EXISTS never works out the select list, which therefore can't fail. */
+function withoutColumns({ plan }: PlannedQuery): PlannedQuery {
+  return projected(plan.kind === 'project' ? plan.input : plan, []);
+}
+
+export function bindSubquery(binder: ExpressionBinder, node: ExpressionOf<'subquery'>): Bound {
+  const { mode, part, span } = node;
+  const subquery = new Subquery(binder, node.query, span);
+  if (part === undefined) return { ...subquery.as(mode), source: node };
+  // It runs once for each of its columns, and must give the same row each time.
+  if (subquery.volatile) throw unsupported('SET of several columns from a volatile subquery', span);
+  return subquery.giving(subquery.columns(part.count)[part.index]).as(mode);
+}
+
+export function bindRowQuery(
   binder: ExpressionBinder,
-  { query, mode, span }: ExpressionOf<'subquery'>,
+  operator: string,
+  row: readonly Bound[],
+  { query, span }: ExpressionOf<'subquery'>,
 ): Bound {
-  return new Subquery(binder, query, span).as(mode);
+  return new Subquery(binder, query, span).comparing(row, operator).as('scalar');
 }
 
 /** The query's rows become an array, which a scan can look tags up by and IN can hash. */
@@ -88,7 +116,7 @@ export function bindCompareQuery(
 ): Bound {
   const { validation } = binder;
   const { left, operator, quantifier, span } = node;
-  const lefts = binder.bindAll(left.kind === 'row' ? left.elements : [left]);
+  const lefts = left.kind === 'row' ? bindElements(binder, left) : [binder.bind(left)];
   const subquery = new Subquery(binder, node.query, span);
   const rights = subquery.columns(lefts.length);
   if (lefts.length === 1 && rights[0].type.element === undefined) {
@@ -96,12 +124,6 @@ export function bindCompareQuery(
     const array = subquery.giving(coerce(validation, rights[0], parameters[1])).as('array');
     return bindQuantified(validation, operator, quantifier, [lefts[0], array], span);
   }
-  // Rows and arrays are compared inside the query, which gives a truth value for each of its rows.
-  const inside = lefts.map((each) =>
-    each.args.length === 0 && each.kind !== 'column' ? each : subquery.correlation.capture(each),
-  );
-  const outcomes = subquery
-    .giving(bindRowComparison(validation, operator, inside, rights, span))
-    .as('array');
+  const outcomes = subquery.comparing(lefts, operator).as('array');
   return bindQuantified(validation, '=', quantifier, [constant(BOOL, true), outcomes], span);
 }

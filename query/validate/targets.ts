@@ -7,7 +7,7 @@ import type { Expression } from '../tree/expression.js';
 import type { SelectItem } from '../tree/query.js';
 import { resolveUnknown } from './coercion.js';
 import type { ExpressionBinder } from './expressions.js';
-import { fieldsOf } from './records.js';
+import { expandStar } from './rows.js';
 
 /** The select list, which ORDER BY, GROUP BY and DISTINCT ON refer to and may add hidden items to. */
 export class Targets {
@@ -20,9 +20,9 @@ export class Targets {
     keepUntyped = false,
   ) {
     for (const { expression: node, name } of items) {
-      const expanded = this.expand(node);
+      const expanded = expandStar(binder, node);
       if (expanded === undefined) this.add(binder.bind(node), name, keepUntyped);
-      else for (const each of expanded) this.add(binder.validation.noteUse(each.column), each.name);
+      else for (const each of expanded) this.add(each.column, each.name);
       if (this.list.length > LIMITS.resultColumns) {
         throw limitExceeded('the number of result columns', LIMITS.resultColumns);
       }
@@ -64,17 +64,12 @@ export class Targets {
     );
   }
 
-  private expand(node: Expression): readonly { name: string; column: Bound }[] | undefined {
-    const { binder } = this;
-    if (node.kind === 'field' && node.name === '*')
-      return fieldsOf(binder.bind(node.operand), node.span);
-    if (node.kind !== 'star') return undefined;
-    const columns = binder.scope.expand(node.qualifier, node.span);
-    if (columns === undefined) throw binder.scope.missing(node.qualifier, null, node.span);
-    return columns;
-  }
-
-  private add(bound: Bound, name: string, keepUntyped = false): Assignment {
+  private add(bound: Bound, given: string, keepUntyped = false): Assignment {
+    // A subquery is named after its column, which for `*` is known only now.
+    const name =
+      given === '?column?' && bound.kind === 'subquery'
+        ? (bound.query.columns.at(0)?.name ?? '') || given
+        : given;
     const { validation } = this.binder;
     const expression = keepUntyped ? bound : resolveUnknown(validation, bound);
     const { type, modifier, span } = expression;

@@ -87,10 +87,11 @@ export class Validation {
     if (this.viewSources === null) this.sources.set(written, relation);
   }
 
-  noteUse<T extends Bound>(column: T): T {
-    if (column.kind === 'column' && column.origin)
-      this.usedColumns.add(`${column.origin.relationId}.${column.origin.columnId}`);
-    return column;
+  noteUse<T extends Bound>(expression: T): T {
+    if (expression.kind === 'column' && expression.origin)
+      this.usedColumns.add(`${expression.origin.relationId}.${expression.origin.columnId}`);
+    for (const arg of expression.args) this.noteUse(arg);
+    return expression;
   }
 
   /** A fault in a view's text has no place in the statement. */
