@@ -2,15 +2,16 @@
 import { constants } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
 import { AnswerCheck } from './answers.js';
-import { measure, type Benchmark, type Measurement } from './measure.js';
-import { QUERY_TYPES, drawTrial } from './queries.js';
+import { type Benchmark, measure, type Measurement } from './measure.js';
+import { drawTrial, QUERY_TYPES } from './queries.js';
 import { formatReport } from './report.js';
 import { influxdb } from './servers/influxdb.js';
 import { postgresql } from './servers/postgresql.js';
 import { Sandbox } from './servers/sandbox.js';
 import { sydradb } from './servers/sydradb.js';
 import { victoriaMetrics } from './servers/victoria-metrics.js';
-import { generateBodies, type BodyFormat } from './workload.js';
+import { measureSqlWrites } from './sql-writes.js';
+import { type BodyFormat, COPY_TEXT, generateBodies, rowCount } from './workload.js';
 
 interface Options {
   readonly hosts: number;
@@ -74,17 +75,31 @@ async function run(options: Options, progress: Benchmark['progress']): Promise<v
   const measurements: Measurement[] = [];
   const notInstalled: string[] = [];
   let generated: { format: BodyFormat; bodies: Buffer[] } | undefined;
-  for (const contender of contenders) {
-    const { name, format } = contender;
-    if (!contender.isInstalled()) {
-      notInstalled.push(name);
-      continue;
-    }
+  const bodiesIn = (format: BodyFormat): Buffer[] => {
     if (generated?.format !== format) {
       progress('generating rows');
       generated = { format, bodies: generateBodies(workload, format) };
     }
-    measurements.push(await measure(contender, generated.bodies, benchmark));
+    return generated.bodies;
+  };
+  for (const contender of contenders) {
+    if (contender.isInstalled())
+      measurements.push(await measure(contender, bodiesIn(contender.format), benchmark));
+    else notInstalled.push(contender.name);
+  }
+  for (const [i, measurement] of measurements.entries()) {
+    const server = await contenders.find(({ name }) => name === measurement.name)?.startForSql?.();
+    if (server === undefined) continue;
+    try {
+      const bodies = bodiesIn(COPY_TEXT);
+      progress(`${measurement.name}: INSERT and COPY`);
+      measurements[i] = {
+        ...measurement,
+        sqlWrites: await measureSqlWrites(server, bodies, rowCount(workload)),
+      };
+    } finally {
+      await server.stop();
+    }
   }
   console.log(formatReport(benchmark, measurements, notInstalled));
   if (benchmark.answers.disagreements.length > 0) process.exitCode = 1;

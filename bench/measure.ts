@@ -2,6 +2,7 @@
 import type { AnswerCheck } from './answers.js';
 import type { Trial } from './queries.js';
 import type { Contender, RunningServer } from './servers/contender.js';
+import type { SqlWriteRates } from './sql-writes.js';
 import { rowCount, valueCount, type Workload } from './workload.js';
 
 export interface Measurement {
@@ -14,6 +15,7 @@ export interface Measurement {
   readonly peakResidentBytes: number | undefined;
   /** By query name. A query that the server doesn't run is absent. */
   readonly medianMs: ReadonlyMap<string, number>;
+  readonly sqlWrites?: SqlWriteRates;
 }
 
 export interface Benchmark {
@@ -28,7 +30,7 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-async function timed<T>(work: () => Promise<T>): Promise<{ result: T; elapsedMs: number }> {
+export async function timed<T>(work: () => Promise<T>): Promise<{ result: T; elapsedMs: number }> {
   const startMs = performance.now();
   const result = await work();
   return { result, elapsedMs: performance.now() - startMs };

@@ -17,6 +17,16 @@ interface Metric {
 
 const LOAD_METRICS: readonly Metric[] = [
   { title: 'ingest, rows/s', moreIsBetter: true, of: (server) => server.rowsPerSecond },
+  {
+    title: 'COPY, rows/s',
+    moreIsBetter: true,
+    of: (server) => server.sqlWrites?.copyRowsPerSecond,
+  },
+  {
+    title: 'single-row INSERT, rows/s',
+    moreIsBetter: true,
+    of: (server) => server.sqlWrites?.insertRowsPerSecond,
+  },
   // Some peers can only be waited for, so this time includes their idle timers.
   { title: 'settling after the load, s', omitsRatio: true, of: (server) => server.settleSeconds },
   { title: 'bytes a value on disk', of: (server) => server.bytesPerValue },

@@ -28,14 +28,32 @@ function everyQuery(isWithinLimit: (ratio: number) => boolean): Target['judge'] 
   };
 }
 
+function rateAtLeast(
+  factor: number,
+  rateOf: (server: Measurement) => number | undefined,
+): Target['judge'] {
+  return (ours, peer) => {
+    const ratio = (rateOf(ours) ?? NaN) / (rateOf(peer) ?? NaN);
+    if (Number.isNaN(ratio)) return undefined;
+    return { met: ratio >= factor, evidence: `${figure(ratio)} times its rate` };
+  };
+}
+
 const TARGETS: readonly Target[] = [
   {
     title: 'ingest at least twice as fast as VictoriaMetrics',
     peer: 'VictoriaMetrics',
-    judge: (ours, peer) => {
-      const ratio = ours.rowsPerSecond / peer.rowsPerSecond;
-      return { met: ratio >= 2, evidence: `${figure(ratio)} times its rate` };
-    },
+    judge: rateAtLeast(2, (server) => server.rowsPerSecond),
+  },
+  {
+    title: 'COPY at least twice as fast as PostgreSQL',
+    peer: 'PostgreSQL',
+    judge: rateAtLeast(2, (server) => server.sqlWrites?.copyRowsPerSecond),
+  },
+  {
+    title: 'single-row INSERT at least as fast as PostgreSQL',
+    peer: 'PostgreSQL',
+    judge: rateAtLeast(1, (server) => server.sqlWrites?.insertRowsPerSecond),
   },
   {
     title: 'every query faster than InfluxDB',

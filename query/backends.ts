@@ -55,7 +55,10 @@ export class Backends {
     const target = [...this.sessions].find(
       ({ options }) => options.client !== undefined && options.backendPid === pid,
     );
-    if (target === undefined) return false;
+    if (target === undefined) {
+      sender.notify('WARNING', SqlState.warning, `PID ${pid} is not a PostgreSQL backend process`);
+      return false;
+    }
     const { definitions } = sender.engine.store;
     const [rights, targetRights] = [sender, target].map(
       ({ roleId }) => new Rights(definitions, roleId),

@@ -1,4 +1,5 @@
 /** What the benchmark needs of a server. */
+import type pg from 'pg';
 import type { Row } from '../answers.js';
 import type { Query } from '../queries.js';
 import type { BodyFormat } from '../workload.js';
@@ -13,6 +14,15 @@ export interface Contender {
   isInstalled(): boolean;
   /** Starts it on loopback with an empty temporary folder. */
   start(): Promise<RunningServer>;
+  /** The same, for a server that takes writes in SQL. */
+  startForSql?(): Promise<SqlServer>;
+}
+
+export interface SqlServer {
+  readonly address: pg.ClientConfig;
+  /** What follows the columns in CREATE TABLE. */
+  readonly tableOptions?: string;
+  stop(): Promise<void>;
 }
 
 export interface RunningServer {
@@ -34,10 +44,10 @@ export interface Reply {
 }
 
 /** Sends the batches in order, each over whichever connection is free first. */
-export async function sendBatches<Connection>(
-  bodies: readonly Buffer[],
+export async function sendBatches<Body, Connection>(
+  bodies: readonly Body[],
   connections: readonly Connection[],
-  send: (connection: Connection, body: Buffer) => Promise<unknown>,
+  send: (connection: Connection, body: Body) => Promise<unknown>,
 ): Promise<void> {
   const queue = bodies.values();
   await Promise.all(

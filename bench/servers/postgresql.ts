@@ -1,10 +1,10 @@
 /** Plain PostgreSQL: one wide table with two indexes, loaded by COPY. */
 import { totalmem } from 'node:os';
-import pg from 'pg';
-import { COPY_TEXT, FIELDS, LOAD_CONNECTIONS, TAGS } from '../workload.js';
-import { sendBatches, type Contender, type RunningServer } from './contender.js';
-import { findPostgres, startPostgres, type Postgres } from './postgres-launcher.js';
+import { COPY_TEXT, LOAD_CONNECTIONS } from '../workload.js';
+import { type Contender, type RunningServer, sendBatches } from './contender.js';
+import { findPostgres, type Postgres, startPostgres } from './postgres-launcher.js';
 import { askInSql, connect } from './sql-client.js';
+import { copyIn, createTable } from './sql-loader.js';
 
 const MEMORY_MB = Math.floor(totalmem() / 2 ** 20);
 
@@ -20,43 +20,12 @@ const SETTINGS = {
   synchronous_commit: 'off',
 };
 
-const SCHEMA = `
-  CREATE TABLE cpu (
-    time timestamptz NOT NULL,
-    ${TAGS.map((tag) => `${tag} text`).join(', ')},
-    ${FIELDS.map((field) => `${field} bigint`).join(', ')}
-  );
-  CREATE INDEX ON cpu (hostname, time DESC);
-  CREATE INDEX ON cpu (time DESC);
-`;
-
-/** The part of `pg`'s connection that its typings leave out. */
-interface CopyConnection {
-  sendCopyFromChunk(chunk: Buffer): void;
-  endCopyFrom(): void;
-}
-
-function copyIn(client: pg.Client, body: Buffer): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const query = Object.assign(new pg.Query('COPY cpu FROM STDIN'), {
-      handleCopyInResponse(connection: CopyConnection): void {
-        connection.sendCopyFromChunk(body);
-        connection.endCopyFrom();
-      },
-    });
-    client
-      .query(query)
-      .on('error', reject)
-      .on('end', () => resolve());
-  });
-}
-
 async function prepare(postgres: Postgres): Promise<RunningServer> {
   const clients = await Promise.all(
     Array.from({ length: LOAD_CONNECTIONS }, () => connect(postgres.address)),
   );
   const [sql] = clients;
-  await sql.query(SCHEMA);
+  await sql.query(createTable('cpu'));
   return {
     version: postgres.version,
     load: (bodies) => sendBatches(bodies, clients, copyIn),
@@ -85,6 +54,7 @@ export const postgresql: Contender = {
   format: COPY_TEXT,
   diskCounts: 'the table and its indexes, without the WAL',
   isInstalled: () => findPostgres() !== undefined,
+  startForSql: () => startPostgres(SETTINGS),
   async start() {
     const postgres = await startPostgres(SETTINGS);
     try {

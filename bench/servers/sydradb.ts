@@ -1,15 +1,18 @@
 /** SydraDB as its command starts it, on default settings. */
 import { fileURLToPath } from 'node:url';
 import type pg from 'pg';
-import { LINE_PROTOCOL } from '../workload.js';
-import type { Contender, RunningServer } from './contender.js';
+import { LINE_PROTOCOL, TAGS } from '../workload.js';
+import type { Contender, RunningServer, SqlServer } from './contender.js';
 import { DATABASE, HttpClient, loadLineProtocol } from './http-client.js';
-import { LOOPBACK, Sandbox, freePorts } from './sandbox.js';
+import { freePorts, LOOPBACK, Sandbox } from './sandbox.js';
 import { askInSql, connect } from './sql-client.js';
 
 const COMMAND = fileURLToPath(new URL('../../server/cli/main.js', import.meta.url));
 
-async function start(sandbox: Sandbox, nodeArgs: readonly string[]): Promise<RunningServer> {
+async function start(
+  sandbox: Sandbox,
+  nodeArgs: readonly string[],
+): Promise<RunningServer & SqlServer> {
   const [httpPort, pgPort] = await freePorts(2);
   sandbox.spawn(process.execPath, [
     // Profiles go to the caller's folder, since the server's own is removed.
@@ -22,16 +25,19 @@ async function start(sandbox: Sandbox, nodeArgs: readonly string[]): Promise<Run
   await sandbox.waitUntilReady(() => http.get('/health'));
   const { version } = JSON.parse(await http.get('/health')) as { version: string };
 
+  const address = { host: LOOPBACK, port: pgPort, user: 'sydra', database: 'sydra' };
   let sql: pg.Client | undefined;
   return {
     version,
+    address,
+    tableOptions: `WITH (tags = '${TAGS.join()}')`,
     load: (bodies) => loadLineProtocol(httpPort, bodies),
     async settle() {
       await http.post('/__admin/compact');
     },
     async ask(query) {
       // The load creates the database, so the first warm-up opens the connection.
-      sql ??= await connect({ host: LOOPBACK, port: pgPort, user: 'sydra', database: DATABASE });
+      sql ??= await connect({ ...address, database: DATABASE });
       return askInSql(sql, query, (interval) => `time_bucket(${interval}, time)`);
     },
     diskBytes: () => Promise.resolve(sandbox.dataBytes()),
@@ -44,11 +50,13 @@ async function start(sandbox: Sandbox, nodeArgs: readonly string[]): Promise<Run
 }
 
 export function sydradb(nodeArgs: readonly string[]): Contender {
+  const open = (): ReturnType<typeof start> => Sandbox.open((sandbox) => start(sandbox, nodeArgs));
   return {
     name: 'SydraDB',
     format: LINE_PROTOCOL,
     diskCounts: 'all files of its data folder',
     isInstalled: () => true,
-    start: () => Sandbox.open((sandbox) => start(sandbox, nodeArgs)),
+    start: open,
+    startForSql: open,
   };
 }

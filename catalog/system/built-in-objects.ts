@@ -1,5 +1,7 @@
 // The objects that every database has, under PostgreSQL's OIDs.
 
+import { RoleId, SUPERUSER } from '../role.js';
+
 export interface NamedObject {
   readonly oid: number;
   readonly name: string;
@@ -11,8 +13,8 @@ export const PUBLIC = { oid: 2200, name: 'public', comment: 'standard public sch
 export const INFORMATION_SCHEMA = { oid: 13_207, name: 'information_schema' };
 export const SCHEMAS: readonly NamedObject[] = [PG_CATALOG, PUBLIC, INFORMATION_SCHEMA];
 
-/** The role that owns everything. */
-export const OWNER: NamedObject = { oid: 10, name: 'sydra' };
+/** The role that owns what is built in. */
+export const OWNER: NamedObject = { oid: RoleId.superuser, name: SUPERUSER };
 
 export const DEFAULT_COLLATION = { oid: 100, name: 'default' };
 export const C_COLLATION = { oid: 950, name: 'C' };
@@ -60,9 +62,4 @@ export function derivedOid(text: string): number {
   let hash = 0x811c9dc5; // FNV-1a
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return 2 ** 30 + (hash >>> 2);
-}
-
-/** Whoever may connect is a superuser, and so is listed beside the owner. */
-export function rolesSeenBy(user: string): NamedObject[] {
-  return user === OWNER.name ? [OWNER] : [OWNER, { oid: derivedOid(user), name: user }];
 }

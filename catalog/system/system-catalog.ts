@@ -1,8 +1,10 @@
+import { Rights } from '../role.js';
 import type { ObjectNames, RegKind } from '../types/sql-type.js';
 import type { Batch } from '../vector.js';
-import { named, type NamedObject, PG_CATALOG, rolesSeenBy, SCHEMAS } from './built-in-objects.js';
+import { named, PG_CATALOG, SCHEMAS } from './built-in-objects.js';
 import { type DatabaseObjects, objectsOf } from './database-objects.js';
 import { LOOKUPS } from './object-lookup.js';
+import { type RoleEntry, rolesOf } from './role-entries.js';
 import { type AllRoutines, routinesOf } from './routines.js';
 import { LIVE_CONTENTS, STABLE_CONTENTS } from './rows/index.js';
 import { batchOf, NO_ROWS } from './rows/rows.js';
@@ -11,8 +13,8 @@ import type { SystemRelation } from './shapes/shape.js';
 import type { CatalogSource } from './source.js';
 import { formatSqlType, formatTypeEntry } from './type-names.js';
 
-export type { SystemRelation };
 export type { CatalogSource, FunctionSummary, SettingSummary } from './source.js';
+export type { SystemRelation };
 
 /** `pg_catalog` and `information_schema`, as one connection sees them. It holds no state. */
 export class SystemCatalog implements ObjectNames {
@@ -26,8 +28,12 @@ export class SystemCatalog implements ObjectNames {
     return routinesOf(this.source.functions);
   }
 
-  get roles(): readonly NamedObject[] {
-    return rolesSeenBy(this.source.user);
+  get roles(): readonly RoleEntry[] {
+    return rolesOf(this.source);
+  }
+
+  get rights(): Rights {
+    return new Rights(this.source.definitions, this.source.roleId);
   }
 
   schemaExists(name: string): boolean {

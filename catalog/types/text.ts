@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { SqlState, SydraError } from '../errors.js';
+import { LIMITS } from '../limits.js';
 import { compareText, countCharacters, indexAfter } from './code-points.js';
 import type { SqlType } from './sql-type.js';
 import { exactly, invalidParameter } from './value-errors.js';
 
-const MAX_NAME_BYTES = 63;
+/** Longer than PostgreSQL's 63, so that every name that ingest takes can be found in the catalog. */
+const MAX_NAME_BYTES = LIMITS.nameBytes;
 const MAX_VARCHAR_LENGTH = 10_485_760;
 /** A modifier is the length plus this. */
 const MODIFIER_BIAS = 4;
@@ -153,7 +155,7 @@ export const NAME: SqlType<string> = {
   arrayOid: 1003,
   name: 'name',
   displayName: 'name',
-  sizeBytes: MAX_NAME_BYTES + 1,
+  sizeBytes: 64,
   parse: cutToName,
   receive(bytes) {
     if (bytes.length <= MAX_NAME_BYTES) return receiveText(bytes);

@@ -3,12 +3,13 @@ import { Rights } from '../../catalog/role.js';
 import { requirePrivilege } from '../access/guards.js';
 import { evaluateAll, ExpressionCompiler } from '../execute/expressions.js';
 import { PhysicalPlanner } from '../execute/physical-plan.js';
+import { keepRows, rowsWhere } from '../execute/vectors.js';
 import { RowError, TableWriter } from '../modify/table-writer.js';
 import type { Writes } from '../session/writes.js';
 import type { Copy } from '../tree/copy.js';
 import { columnNamed } from '../validate/modifications.js';
 import { requireUserRelation } from '../validate/relation-names.js';
-import { bindRowRules, defaultOf } from '../validate/row-rules.js';
+import { bindRowRules, defaultOf, definitionBinder } from '../validate/row-rules.js';
 import { requireTable } from '../validate/tables.js';
 import { copyFormat } from './copy-format.js';
 import { RowDecoder } from './decode-rows.js';
@@ -49,21 +50,33 @@ export function startCopyIn(statement: Extract<Copy, { direction: 'in' }>, write
   );
   const evaluators = new ExpressionCompiler(layout, planner).compileAll(cells);
 
+  const condition =
+    statement.where &&
+    definitionBinder(validation, table.name, rules.row, 'COPY FROM WHERE conditions').condition(
+      statement.where,
+      'WHERE',
+    );
+  const filter = condition && new ExpressionCompiler(rules.row, planner).compile(condition);
+
   const receive = (chunks: AsyncIterable<Buffer>): Promise<number> =>
     writes.withRun(async (run) => {
       const writer = new TableWriter(rules, planner, transaction, run);
       const decoder = new RowDecoder(table.name, given, format, context);
       let rowCount = 0;
       for await (const { batch, lines } of decoder.decode(chunks, run.pacer)) {
-        const rows = {
+        const all = {
           rowCount: batch.rowCount,
           columns: await evaluateAll(evaluators, batch, run),
         };
+        const kept = filter && rowsWhere(await filter(all, run), all.rowCount);
+        const rows = kept === null ? all : keepRows(all, kept);
         try {
           await writer.check(rows);
           await writes.attempt(() => writer.insert(rows));
         } catch (error) {
-          throw error instanceof RowError ? decoder.placed(error, lines[error.row]) : error;
+          throw error instanceof RowError
+            ? decoder.placed(error, lines[kept?.[error.row] ?? error.row])
+            : error;
         }
         rowCount += rows.rowCount;
       }

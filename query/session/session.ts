@@ -1,6 +1,7 @@
 import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
 import type { Definitions } from '../../catalog/relation.js';
+import { Rights } from '../../catalog/role.js';
 import { SystemCatalog } from '../../catalog/system/system-catalog.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
@@ -79,6 +80,8 @@ export class Session {
       settings: () => settings.summaries(),
       activity: () => engine.backends.activity(this),
     });
+    if (!new Rights(engine.store.definitions, roleId).superuser)
+      settings.fix('is_superuser', 'off');
     engine.backends.sessions.add(this);
   }
 

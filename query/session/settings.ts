@@ -46,6 +46,15 @@ export class Settings {
     );
   }
 
+  /** Gives a read-only setting its value for this connection, before any statement. */
+  fix(name: string, value: string): void {
+    this.initial =
+      this.committed =
+      this.pending =
+      this.current =
+        new Map(this.initial).set(name, value);
+  }
+
   summaries(): SettingSummary[] {
     return SETTING_DEFINITIONS.map((definition) => ({
       definition,

@@ -2,6 +2,7 @@ import type * as pg from 'libpg-query';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Copy } from '../tree/copy.js';
 import { EVERY_COLUMN, type SelectItem, selectOf } from '../tree/query.js';
+import { translateOptional } from './expressions.js';
 import { translateTable } from './from.js';
 import { translateSubquery } from './queries.js';
 import { itemsOf, nodesOf, optionText, type Source, words } from './source.js';
@@ -16,7 +17,7 @@ export function translateCopy(node: pg.CopyStmt, source: Source): Copy {
       },
     );
   }
-  if (node.whereClause) throw source.refuse('WHERE in COPY');
+
   const options = new Map<string, string | string[]>();
   for (const option of nodesOf('DefElem', node.options)) {
     const { defname: name = '', arg } = option;
@@ -42,7 +43,14 @@ export function translateCopy(node: pg.CopyStmt, source: Source): Copy {
   const { span } = table;
   const columns =
     node.attlist === undefined ? null : words(node.attlist).map((name) => ({ name, span }));
-  if (node.is_from) return { direction: 'in', table, columns, options };
+  if (node.is_from)
+    return {
+      direction: 'in',
+      table,
+      columns,
+      where: translateOptional(node.whereClause, source),
+      options,
+    };
   const items = columns?.map(({ name }): SelectItem => ({
     expression: { kind: 'column', qualifier: [], name, span },
     name,

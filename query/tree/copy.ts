@@ -1,3 +1,4 @@
+import type { Expression } from './expression.js';
 import type { ColumnName } from './modification.js';
 import type { Query, TableReference } from './query.js';
 
@@ -10,5 +11,6 @@ export type Copy =
       readonly direction: 'in';
       readonly table: TableReference;
       readonly columns: readonly ColumnName[] | null;
+      readonly where: Expression | null;
       readonly options: CopyOptions;
     };

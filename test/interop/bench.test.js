@@ -28,7 +28,7 @@ t.test('all four servers take part and agree', async (t) => {
   t.match(stdout, /\| +SydraDB \| +VictoriaMetrics \| +InfluxDB \| +PostgreSQL \|/);
   // Two runs each: six queries on VictoriaMetrics, and ten on each other peer.
   t.match(stdout, /^Answers agree: 52 compared, with [1-9]\d* rows/m);
-  t.equal(stdout.match(/^- (met|missed): /gm).length, 6, 'every target is judged');
+  t.equal(stdout.match(/^- (met|missed): /gm).length, 8, 'every target is judged');
   t.same(readdirSync(env.TMPDIR), [], 'no folder is left');
 });
 

@@ -1,7 +1,9 @@
+import { openStore } from '../support/store.js';
+import { MemoryFiles } from '../support/memory-files.js';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import t from 'tap';
-import { Access } from '../../dist/server/access.js';
+import { Access } from '../../dist/server/access/access.js';
 import { startTestServer } from '../support/server.js';
 
 const TOKEN = 'correct-horse';
@@ -15,11 +17,16 @@ t.test('with auth_token, every way to the data needs it', async (t) => {
     '/api/v1/sydraql',
     '/__admin/compact',
   ]) {
-    for (const headers of [{}, { authorization: 'Bearer wrong' }]) {
+    for (const headers of [{}, { authorization: `Basic ${btoa(`${path}:wrong`)}` }]) {
       const answer = await post(path, 'm v=1', headers);
-      t.same([answer.status, answer.headers.get('www-authenticate')], [401, 'Bearer'], path);
+      t.match(
+        [answer.status, answer.headers.get('www-authenticate')],
+        [401, /Bearer, Basic/],
+        path,
+      );
     }
   }
+  t.equal((await post('/write', 'm v=1', { authorization: 'Bearer wrong' })).status, 401);
   t.equal((await fetch(`${url}/metrics`)).status, 401);
   t.equal((await fetch(`${url}/health`)).status, 200);
 
@@ -59,17 +66,16 @@ t.test("without one, other sites' pages are refused", async (t) => {
 t.test(
   'other machines are served only with a credential, or when told in so many words',
   async (t) => {
-    t.throws(
-      () => new Access({ host: '0.0.0.0' }),
+    const { store } = await openStore({ files: new MemoryFiles() });
+    t.teardown(() => store.close());
+    await t.rejects(
+      Access.open({ host: '0.0.0.0' }, store),
       /auth_token, or else allow_unauthenticated_remote/,
     );
-    t.ok(new Access({ host: '0.0.0.0', auth_token: TOKEN }).admitsAddress('192.0.2.1'));
-    t.ok(
-      new Access({ host: '0.0.0.0', allow_unauthenticated_remote: true }).admitsAddress(
-        '192.0.2.1',
-      ),
-    );
-    const access = new Access({ host: 'localhost' });
+    for (const config of [{ auth_token: TOKEN }, { allow_unauthenticated_remote: true }]) {
+      t.ok((await Access.open({ host: '0.0.0.0', ...config }, store)).admitsAddress('192.0.2.1'));
+    }
+    const access = await Access.open({ host: 'localhost' }, store);
     t.same(
       ['127.8.0.1', '::1', '::ffff:127.0.0.1', '192.0.2.1', undefined].map((each) =>
         access.admitsAddress(each),

@@ -3,6 +3,7 @@ import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 
 const FOLDER = new URL('../../psql-fixtures/', import.meta.url);
 const SEPARATOR = '----';
+const COPY_DATA = /^<x?( |$)/;
 
 export function scriptNames() {
   return readdirSync(FOLDER)
@@ -16,7 +17,7 @@ export function readData(name) {
 
 /**
  * A script's blocks. Each has `place`, and `source`: its lines without the answer. A load has
- * `load`; a case has `sql`, `rowsort` and, once recorded, `answer`; a comment has no more.
+ * `load`; a case has `sql`, `rowsort`, `input` and, once recorded, `answer`; a comment has no more.
  */
 export function readScript(name) {
   const text = readFileSync(new URL(name, FOLDER), 'utf8').replaceAll('\r\n', '\n');
@@ -43,7 +44,15 @@ function parseBlock(lines, place) {
     return { place, source, load };
   }
   const rowsort = body[0] === 'rowsort';
-  return { place, source, rowsort, sql: body.slice(rowsort ? 1 : 0).join('\n'), answer };
+  const sql = body.slice(rowsort ? 1 : 0).filter((line) => !COPY_DATA.test(line));
+  const input = body
+    .filter((line) => COPY_DATA.test(line))
+    .map((line) =>
+      line[1] === 'x'
+        ? Buffer.from(line.slice(3).replaceAll(' ', ''), 'hex')
+        : Buffer.from(`${line.slice(2)}\n`),
+    );
+  return { place, source, rowsort, sql: sql.join('\n'), input: Buffer.concat(input), answer };
 }
 
 export function writeScript(name, blocks) {

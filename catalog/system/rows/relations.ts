@@ -1,9 +1,10 @@
 // Tables, views, indexes, sequences and their parts.
 import type { IndexPart } from '../../table.js';
-import { ACCESS_METHODS, HEAP, named, OWNER, PUBLIC } from '../built-in-objects.js';
+import { ACCESS_METHODS, HEAP, named, PUBLIC } from '../built-in-objects.js';
 import { commentsOf } from '../comments.js';
 import { indexText, viewText } from '../definition-text.js';
 import type { Attribute, ClassEntry } from '../relation-entries.js';
+import { ownerIdOf, relationAcl, roleName } from '../role-entries.js';
 import { classSizeBytes, PAGE_BYTES } from '../sizes.js';
 import type { SystemCatalog } from '../system-catalog.js';
 import { isPassedByValue } from '../type-entries.js';
@@ -45,13 +46,14 @@ function indexExpressions(parts: readonly IndexPart[]): string | null {
 
 const IN_SCHEMA: Cells<ClassEntry> = { schemaname: (c) => c.schema.name };
 
-function classes({ objects, source: { definitions } }: SystemCatalog): Rows {
+function classes({ objects, source }: SystemCatalog): Rows {
+  const { definitions } = source;
   const rows = rowsOf(objects.classes.all, {
     oid: (c) => c.oid,
     relname: (c) => c.name,
     relnamespace: (c) => c.schema.oid,
     reltype: (c) => (c.table || c.view ? c.oid + 1 : 0),
-    relowner: OWNER.oid,
+    relowner: ownerIdOf,
     relam: (c) =>
       c.kind === 'r' ? HEAP.oid : ((c.index && named(ACCESS_METHODS, c.index.method)?.oid) ?? 0),
     relfilenode: (c) => c.table?.storageId ?? 0,
@@ -65,6 +67,7 @@ function classes({ objects, source: { definitions } }: SystemCatalog): Rows {
     relhasrules: (c) => c.kind === 'v',
     relispopulated: true,
     relreplident: (c) => (c.table ? 'd' : 'n'),
+    relacl: (c) => relationAcl(source, c),
   });
   return { ...rows, changing: ['relpages', 'reltuples'] };
 }
@@ -170,7 +173,7 @@ export const RELATIONS: Contents = {
     rowsOf(ofKind(catalog, 'r'), {
       ...IN_SCHEMA,
       tablename: (c) => c.name,
-      tableowner: OWNER.name,
+      tableowner: (c) => roleName(catalog.source, ownerIdOf(c)),
       hasindexes: hasIndex,
       hasrules: false,
       hastriggers: false,
@@ -180,7 +183,7 @@ export const RELATIONS: Contents = {
     rowsOf(ofKind(catalog, 'v'), {
       ...IN_SCHEMA,
       viewname: (c) => c.name,
-      viewowner: OWNER.name,
+      viewowner: (c) => roleName(catalog.source, ownerIdOf(c)),
       definition: (c) => c.view && viewText(c.view),
     }),
   pg_indexes: (catalog) =>
@@ -212,7 +215,7 @@ export const LIVE_RELATIONS: Contents = {
     rowsOf(classesWith(catalog, 'sequence'), {
       ...IN_SCHEMA,
       sequencename: (c) => c.name,
-      sequenceowner: OWNER.name,
+      sequenceowner: (c) => roleName(catalog.source, ownerIdOf(c)),
       data_type: (c) => c.sequence.column.type.oid,
       start_value: (c) => c.sequence.start,
       min_value: (c) => c.sequence.minimum,

@@ -1,40 +1,88 @@
-import type { NamedObject } from '../built-in-objects.js';
+import { SqlState, SydraError } from '../../errors.js';
+import { RoleId } from '../../role.js';
+import { type RoleEntry, roleName } from '../role-entries.js';
 import type { SystemCatalog } from '../system-catalog.js';
-import { type Cells, type Contents, type Rows, rowsOf } from './rows.js';
+import { type Cells, type Contents, rowsOf } from './rows.js';
 
 const HIDDEN_PASSWORD = '********';
 
-const ROLE: Cells<NamedObject> = {
+const isSuperuser = ({ definition }: RoleEntry): boolean => definition.superuser ?? false;
+const createsDatabases = ({ definition }: RoleEntry): boolean => definition.createDatabase ?? false;
+const logsIn = ({ definition }: RoleEntry): boolean => definition.login ?? false;
+const isFirst = ({ definition }: RoleEntry): boolean => definition.id === RoleId.superuser;
+const verifier = ({ definition }: RoleEntry): string | undefined => definition.verifier;
+
+const ROLE: Cells<RoleEntry> = {
   oid: (r) => r.oid,
   rolname: (r) => r.name,
-  rolsuper: true,
+  rolsuper: isSuperuser,
   rolinherit: true,
-  rolcreaterole: true,
-  rolcreatedb: true,
-  rolcanlogin: true,
-  rolreplication: true,
-  rolbypassrls: true,
+  rolcreaterole: isFirst,
+  rolcreatedb: createsDatabases,
+  rolcanlogin: logsIn,
+  rolreplication: isFirst,
+  rolbypassrls: isFirst,
   rolconnlimit: -1,
 };
 
-const USER: Cells<NamedObject> = {
+const USER: Cells<RoleEntry> = {
   usename: (r) => r.name,
   usesysid: (r) => r.oid,
-  usecreatedb: true,
-  usesuper: true,
-  userepl: true,
-  usebypassrls: true,
+  usecreatedb: createsDatabases,
+  usesuper: isSuperuser,
+  userepl: isFirst,
+  usebypassrls: isFirst,
 };
 
-const eachRole =
-  (cells: Cells<NamedObject>) =>
-  (catalog: SystemCatalog): Rows =>
-    rowsOf(catalog.roles, cells);
+/** A verifier can be attacked off-line, so only superusers read them. */
+function withSecrets({ rights, roles }: SystemCatalog, relation: string): readonly RoleEntry[] {
+  if (rights.superuser) return roles;
+  throw new SydraError(SqlState.insufficientPrivilege, `permission denied for ${relation}`);
+}
+
+function memberships({ roles }: SystemCatalog): { member: RoleEntry; groupId: number }[] {
+  return roles
+    .filter(({ oid, definition }) => oid === definition.id)
+    .flatMap((member) => member.definition.memberOf.map((groupId) => ({ member, groupId })));
+}
 
 export const ROLES: Contents = {
-  pg_authid: eachRole(ROLE),
-  pg_roles: eachRole({ ...ROLE, rolpassword: HIDDEN_PASSWORD }),
-  pg_shadow: eachRole(USER),
-  pg_user: eachRole({ ...USER, passwd: HIDDEN_PASSWORD }),
-  enabled_roles: eachRole({ role_name: (r) => r.name }),
+  pg_authid: (catalog) =>
+    rowsOf(withSecrets(catalog, 'table pg_authid'), { ...ROLE, rolpassword: verifier }),
+  pg_roles: ({ roles }) => rowsOf(roles, { ...ROLE, rolpassword: HIDDEN_PASSWORD }),
+  pg_shadow: (catalog) =>
+    rowsOf(withSecrets(catalog, 'view pg_shadow').filter(logsIn), { ...USER, passwd: verifier }),
+  pg_user: ({ roles }) => rowsOf(roles.filter(logsIn), { ...USER, passwd: HIDDEN_PASSWORD }),
+  pg_group: (catalog) =>
+    rowsOf(
+      catalog.roles.filter((role) => !logsIn(role)),
+      {
+        groname: (r) => r.name,
+        grosysid: (r) => r.oid,
+        grolist: (r) =>
+          memberships(catalog).flatMap(({ member, groupId }) =>
+            groupId === r.oid ? member.oid : [],
+          ),
+      },
+    ),
+  pg_auth_members: (catalog) =>
+    rowsOf(memberships(catalog), {
+      roleid: (m) => m.groupId,
+      member: (m) => m.member.oid,
+      grantor: RoleId.superuser,
+    }),
+  applicable_roles: (catalog) =>
+    rowsOf(
+      memberships(catalog).filter(({ member }) => catalog.rights.owns({ ownerId: member.oid })),
+      {
+        grantee: (m) => m.member.name,
+        role_name: (m) => roleName(catalog.source, m.groupId),
+        is_grantable: 'NO',
+      },
+    ),
+  enabled_roles: ({ roles, rights }) =>
+    rowsOf(
+      roles.filter(({ oid }) => rights.owns({ ownerId: oid })),
+      { role_name: (r) => r.name },
+    ),
 };

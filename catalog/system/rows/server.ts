@@ -8,6 +8,7 @@ import {
   TABLESPACES,
   UTF8_ENCODING,
 } from '../built-in-objects.js';
+import { databaseAcl } from '../role-entries.js';
 import { catalogOid } from '../shapes/index.js';
 import type { SettingFacts, SettingSummary } from '../source.js';
 import { type Contents, rowsOf } from './rows.js';
@@ -17,7 +18,7 @@ export const SERVER: Contents = {
     rowsOf(source.definitions.databases(), {
       oid: (d) => d.id,
       datname: (d) => d.name,
-      datdba: OWNER.oid,
+      datdba: (d) => d.ownerId ?? OWNER.oid,
       encoding: UTF8_ENCODING,
       datlocprovider: 'c',
       datallowconn: true,
@@ -25,6 +26,7 @@ export const SERVER: Contents = {
       dattablespace: DEFAULT_TABLESPACE.oid,
       datcollate: 'C',
       datctype: 'C',
+      datacl: (d) => databaseAcl(source, d),
     }),
   pg_stat_database: ({ source }) =>
     rowsOf(source.definitions.databases(), { datid: (d) => d.id, datname: (d) => d.name }),

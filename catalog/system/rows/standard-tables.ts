@@ -1,4 +1,5 @@
 // What `information_schema` says of schemas, tables and columns.
+import { RoleId } from '../../role.js';
 import {
   C_COLLATION,
   COLLATIONS,
@@ -15,6 +16,7 @@ import {
   type ClassEntry,
   sequenceOf,
 } from '../relation-entries.js';
+import { granteesOf, ownerIdOf, roleName } from '../role-entries.js';
 import type { SystemCatalog } from '../system-catalog.js';
 import { classesWith } from './relations.js';
 import { type Cells, type Contents, type Rows, rowsOf } from './rows.js';
@@ -88,29 +90,58 @@ function columns(catalog: SystemCatalog): Rows {
   });
 }
 
-const OWNERS_GRANT = { grantor: OWNER.name, grantee: OWNER.name, is_grantable: 'YES' };
 const COLUMN_RIGHTS = ['INSERT', 'SELECT', 'UPDATE', 'REFERENCES'];
 const TABLE_RIGHTS = [...COLUMN_RIGHTS, 'DELETE', 'TRUNCATE', 'TRIGGER'];
 
+interface GrantRow {
+  readonly on: ClassEntry;
+  readonly grantor: string;
+  readonly grantee: string;
+  readonly right: string;
+}
+
+const GRANT: Cells<GrantRow> = {
+  grantor: (grant) => grant.grantor,
+  grantee: (grant) => grant.grantee,
+  privilege_type: (grant) => grant.right,
+  is_grantable: (grant) => yesOrNo(grant.grantee === grant.grantor),
+};
+
+function grantsOn({ source }: SystemCatalog, on: ClassEntry): GrantRow[] {
+  const grantor = roleName(source, ownerIdOf(on));
+  return [
+    ...TABLE_RIGHTS.map((right) => ({ on, grantor, grantee: grantor, right })),
+    ...granteesOf(source, on).flatMap(({ role, privileges }) =>
+      privileges.map((right) => ({
+        on,
+        grantor,
+        grantee: role.id === RoleId.public ? 'PUBLIC' : role.name,
+        right,
+      })),
+    ),
+  ];
+}
+
 function tablePrivileges(catalog: SystemCatalog): Rows {
-  const grants = catalog.objects.relations.flatMap((on) =>
-    TABLE_RIGHTS.map((right) => ({ on, right })),
+  return rowsOf(
+    catalog.objects.relations.flatMap((on) => grantsOn(catalog, on)),
+    {
+      ...GRANT,
+      ...naming('table', catalog, (grant: GrantRow) => grant.on),
+      with_hierarchy: (grant) => yesOrNo(grant.right === 'SELECT'),
+    },
   );
-  return rowsOf(grants, {
-    ...OWNERS_GRANT,
-    ...naming('table', catalog, (grant: (typeof grants)[number]) => grant.on),
-    privilege_type: (grant) => grant.right,
-    with_hierarchy: (grant) => yesOrNo(grant.right === 'SELECT'),
-  });
 }
 
 function columnPrivileges(catalog: SystemCatalog): Rows {
-  const grants = columnsOf(catalog).flatMap((on) => COLUMN_RIGHTS.map((right) => ({ on, right })));
+  const grants = catalog.objects.relations
+    .flatMap((on) => grantsOn(catalog, on))
+    .filter(({ right }) => COLUMN_RIGHTS.includes(right))
+    .flatMap((grant) => grant.on.attributes.map(({ name }) => ({ ...grant, name })));
   return rowsOf(grants, {
-    ...OWNERS_GRANT,
-    ...naming('table', catalog, (grant: (typeof grants)[number]) => grant.on.owner),
-    column_name: (grant) => grant.on.name,
-    privilege_type: (grant) => grant.right,
+    ...GRANT,
+    ...naming('table', catalog, (grant: GrantRow) => grant.on),
+    column_name: (grant) => grant.name,
   });
 }
 

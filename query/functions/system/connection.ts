@@ -3,6 +3,7 @@ import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { PG_CATALOG, UTF8_ENCODING } from '../../../catalog/system/built-in-objects.js';
 import { splitNames } from '../../../catalog/system/qualified-names.js';
 import { arrayOf, BOOL, INT4, NAME, OID, TEXT, TIMESTAMPTZ } from '../../../catalog/types/index.js';
+import { VOID } from '../../../catalog/types/pseudo.js';
 import { unknownSetting } from '../../session/setting-definitions.js';
 import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { alsoNamed, contextual, pure } from '../scalars/define.js';
@@ -60,6 +61,18 @@ export const CONNECTION_INFORMATION: readonly ScalarFunction[] = [
   contextual('current_setting', [TEXT, BOOL], TEXT, currentSetting),
   volatile(takingNulls(contextual('set_config', [TEXT, TEXT, BOOL], TEXT, setConfig))),
   contextual('pg_backend_pid', [], INT4, ({ backendPid }) => backendPid),
+  volatile(
+    contextual('pg_cancel_backend', [INT4], BOOL, (context, pid) =>
+      context.signalBackend(pid, 'cancel'),
+    ),
+  ),
+  volatile(
+    contextual('pg_terminate_backend', [INT4], BOOL, (context, pid) =>
+      context.signalBackend(pid, 'terminate'),
+    ),
+  ),
+  // No advisory lock can be taken, so there is none to release.
+  pure('pg_advisory_unlock_all', [], VOID, () => ''),
   // The configuration is read once, at the start.
   ...alsoNamed(
     ['pg_conf_load_time'],

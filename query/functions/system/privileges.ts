@@ -1,15 +1,17 @@
-// `has_*_privilege`. Every role is a superuser, so only the arguments can make the answer other
-// than true: a name that names nothing is an error, and such an OID gives NULL.
+// `has_*_privilege`. A name that names nothing is an error, and such an OID gives NULL.
 import { SqlState, type SqlStateCode, SydraError } from '../../../catalog/errors.js';
+import { type Privilege, Rights, RoleId } from '../../../catalog/role.js';
 import {
   INTERNAL_LANGUAGE,
   named,
   type NamedObject,
+  PUBLIC,
   SCHEMAS,
   TABLESPACES,
   withOid,
 } from '../../../catalog/system/built-in-objects.js';
 import { attributeNumbered } from '../../../catalog/system/relation-entries.js';
+import { relationBehind } from '../../../catalog/system/role-entries.js';
 import type { SystemCatalog } from '../../../catalog/system/system-catalog.js';
 import { BOOL, INT2, NAME, OID, TEXT } from '../../../catalog/types/index.js';
 import type { RegKind, SqlType, Value } from '../../../catalog/types/sql-type.js';
@@ -54,6 +56,65 @@ const columnExists: Exists = (catalog, table, column) => {
   throw new SydraError(SqlState.undefinedColumn, message);
 };
 
+/** Whether a role has one right, in lower case, on the object that `key` names. */
+type Holds = (catalog: SystemCatalog, rights: Rights, right: string, key: Key) => boolean;
+
+/** A sequence is used by whoever may insert into its table. */
+const GRANTED_AS: Readonly<Record<string, Privilege | undefined>> = {
+  select: 'SELECT',
+  insert: 'INSERT',
+  update: 'UPDATE',
+  delete: 'DELETE',
+
+  usage: 'INSERT',
+};
+
+const onRelation: Holds = (catalog, rights, right, key) => {
+  const entry = catalog.objects.classes.get(
+    typeof key === 'string' ? catalog.oidOf('regclass', key) : key,
+  );
+  const relation = entry && relationBehind(entry);
+  if (relation === undefined)
+    return right === 'select' && entry?.name !== 'pg_authid' && entry?.name !== 'pg_shadow';
+  const privilege = GRANTED_AS[right];
+  return privilege === undefined
+    ? rights.owns(relation)
+    : rights.has(privilege, catalog.source.database, relation);
+};
+
+const onDatabase: Holds = ({ source }, rights, right, key) =>
+  right !== 'create' ||
+  source.definitions
+    .databases()
+    .some(({ id, name }) => (id === key || name === key) && rights.has('CREATE', name));
+
+const onSchema: Holds = ({ source }, rights, right, key) =>
+  right === 'usage' ||
+  (right === 'create' &&
+    (key === PUBLIC.name || key === PUBLIC.oid) &&
+    rights.has('CREATE', source.database));
+
+const onRole: Holds = (catalog, rights, right, key) =>
+  !right.includes(' ') && rights.isMemberOf(roleIdOf(catalog, key));
+
+const onBuiltIn: Holds = (_catalog, _rights, right) => right === 'usage' || right === 'execute';
+
+const HOLDS: Readonly<Record<string, Holds | undefined>> = {
+  has_table_privilege: onRelation,
+  has_any_column_privilege: onRelation,
+  has_column_privilege: onRelation,
+  has_sequence_privilege: onRelation,
+  has_database_privilege: onDatabase,
+  has_schema_privilege: onSchema,
+  pg_has_role: onRole,
+};
+
+function roleIdOf(catalog: SystemCatalog, key: Key): number {
+  if (key === 'public') return RoleId.public;
+  roleExists(catalog, key);
+  return catalog.roles.find(({ oid, name }) => oid === key || name === key)?.definition.id ?? -1;
+}
+
 const NAME_OR_OID: readonly (readonly SqlType[])[] = [[TEXT], [OID]];
 const COLUMN_KEYS = NAME_OR_OID.flatMap(([table]) => [
   [table, TEXT],
@@ -86,15 +147,19 @@ const INQUIRIES: readonly (readonly [
   ['pg_has_role', 'member usage', roleExists, [[NAME], [OID]]],
 ];
 
-function checkRights(asked: string, known: readonly string[]): void {
-  for (const right of asked.split(',').map((each) => each.trim())) {
-    if (known.includes(right.toLowerCase().replace(/ with (grant|admin) option$/, ''))) continue;
-    throw new SydraError(SqlState.invalidParameterValue, `unrecognized privilege type: "${right}"`);
-  }
+function parseRights(asked: string, known: readonly string[]): string[] {
+  return asked.split(',').map((written) => {
+    const right = written.trim().toLowerCase();
+    if (known.includes(right.replace(/ with (grant|admin) option$/, ''))) return right;
+    throw new SydraError(
+      SqlState.invalidParameterValue,
+      `unrecognized privilege type: "${written.trim()}"`,
+    );
+  });
 }
 
 export const PRIVILEGES: readonly ScalarFunction[] = INQUIRIES.flatMap(
-  ([name, rights, exists, keyTypes = NAME_OR_OID]) =>
+  ([name, known, exists, keyTypes = NAME_OR_OID]) =>
     [[], [NAME], [OID]].flatMap((role: readonly SqlType[]) =>
       keyTypes.map((keys) =>
         contextual(
@@ -103,10 +168,18 @@ export const PRIVILEGES: readonly ScalarFunction[] = INQUIRIES.flatMap(
           BOOL,
           ({ catalog }, ...args: Value[]) => {
             const values = args as Key[];
-            const isRole = role.length === 0 || roleExists(catalog, values[0]);
+            const rights =
+              role.length === 0
+                ? catalog.rights
+                : new Rights(catalog.source.definitions, roleIdOf(catalog, values[0]));
             const found = exists(catalog, ...values.slice(role.length, -1));
-            checkRights(values[values.length - 1] as string, rights.split(' '));
-            return found ? isRole : null;
+            const asked = parseRights(values[values.length - 1] as string, known.split(' '));
+            if (!found) return null;
+            const holds = HOLDS[name] ?? onBuiltIn;
+            return (
+              rights.superuser ||
+              asked.some((right) => holds(catalog, rights, right, values[role.length]))
+            );
           },
         ),
       ),
