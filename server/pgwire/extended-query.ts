@@ -3,8 +3,9 @@ import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { typeByOid } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import { decodeUtf8 } from '../../query/copy/column-decoder.js';
-import type { ResultColumn } from '../../query/engine.js';
-import type { NamedStatement } from '../../query/session/outcome.js';
+import type { ResultColumn, Rows } from '../../query/engine.js';
+import { Cursor } from '../../query/session/cursors.js';
+import { type NamedStatement, selected } from '../../query/session/outcome.js';
 import type { Session } from '../../query/session/session.js';
 import { parseSql } from '../../query/sql/parse.js';
 import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
@@ -24,6 +25,11 @@ export class ExtendedQuery {
   sql = '';
 
   private readonly bindings = new Map<string, Binding>();
+  /**
+   * The named portal of a query is one of the session's cursors, so FETCH, MOVE and CLOSE take it,
+   * just as Describe, Execute and Close take a cursor that DECLARE made.
+   */
+  private readonly boundCursors = new WeakMap<Cursor, Pick<Binding, 'sql' | 'binary'>>();
 
   constructor(
     private readonly session: Session,
@@ -82,21 +88,30 @@ export class ExtendedQuery {
     );
 
     if (name === '') await this.closePortal(name);
-    if (this.bindings.has(name))
+    if (this.bindings.has(name) || this.session.cursors.find(name))
       throw new SydraError(SqlState.duplicateCursor, `cursor "${name}" already exists`);
     if (this.bindings.size >= LIMITS.portals)
       throw limitExceeded('the number of portals', LIMITS.portals);
-    this.bindings.set(name, { sql, prepared, parameters, binary, portal: null });
+    if (name !== '' && prepared?.statement.kind === 'query') {
+      const { query } = prepared.statement;
+      const start = (signal: AbortSignal): Rows => {
+        const execution = { ...prepared, parameterTypes: [...types], parameters, signal };
+        const rows = this.session.query(query, execution);
+        checkShape(prepared.columns ?? [], rows.columns);
+        return rows;
+      };
+      const cursor = this.session.cursors.add(name, () => new Cursor(start, false));
+      this.boundCursors.set(cursor, { sql, binary });
+    } else this.bindings.set(name, { sql, prepared, parameters, binary, portal: null });
     this.writer.message('2');
   }
 
   describe(message: Message): void {
     const { writer } = this;
     const [isStatement, name] = readTarget(message);
-    // A cursor is a portal too, and some drivers ask what its rows will be.
-    const cursor =
-      isStatement || this.bindings.has(name) ? undefined : this.session.cursors.find(name);
-    if (cursor !== undefined) return writer.rowDescription(cursor.rows.columns);
+    const cursor = isStatement ? undefined : this.session.cursors.find(name);
+    if (cursor !== undefined)
+      return writer.rowDescription(cursor.rows.columns, this.boundCursors.get(cursor)?.binary);
     const { prepared, binary = [] }: NamedStatement & Partial<Binding> = isStatement
       ? this.statement(name)
       : this.binding(name);
@@ -112,8 +127,13 @@ export class ExtendedQuery {
   }
 
   async execute(message: Message, signal: AbortSignal): Promise<void> {
-    const [binding, maxRows] = [this.binding(message.text()), message.int32()];
+    const [name, limit] = [message.text(), message.int32()];
     message.end();
+    const maxRows = limit > 0 ? limit : Infinity;
+    const cursor = this.session.cursors.find(name);
+    if (cursor !== undefined) return this.fetch(name, cursor, maxRows, signal);
+
+    const binding = this.binding(name);
     const { prepared, parameters, binary } = binding;
     if (prepared === null) return this.writer.message('I');
     this.session.checkUsable(prepared.statement);
@@ -122,12 +142,13 @@ export class ExtendedQuery {
       checkShape(prepared.columns ?? [], outcome.rows?.columns ?? []);
       binding.portal = new Portal(outcome, binary, this.session.context(), signal);
     }
-    await binding.portal.send(this.reader, this.writer, maxRows > 0 ? maxRows : Infinity);
+    await binding.portal.send(this.reader, this.writer, maxRows);
   }
 
   async close(message: Message): Promise<void> {
     const [isStatement, name] = readTarget(message);
     if (isStatement) this.session.statements.remove(name);
+    else if (this.session.cursors.find(name)) this.session.cursors.close(name);
     else await this.closePortal(name);
     this.writer.message('3');
   }
@@ -135,6 +156,27 @@ export class ExtendedQuery {
   /** Portals end with their transaction. */
   async closePortals(): Promise<void> {
     for (const name of this.bindings.keys()) await this.closePortal(name);
+  }
+
+  private async fetch(
+    name: string,
+    cursor: Cursor,
+    count: number,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { session } = this;
+    const { sql = '', binary = [] } = this.boundCursors.get(cursor) ?? {};
+    this.sql = sql;
+    session.checkUsable({
+      kind: 'session',
+      command: { action: 'fetch', name, count, move: false },
+    });
+    const outcome = selected({ ...cursor.rows, batches: cursor.fetch(count, signal) });
+    await new Portal(outcome, binary, session.context(), signal).send(
+      this.reader,
+      this.writer,
+      count,
+    );
   }
 
   private async closePortal(name: string): Promise<void> {
