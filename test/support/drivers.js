@@ -39,6 +39,8 @@ export async function startBoth(t) {
   t.teardown(() => postgres.stop());
   const { pgPort } = await startTestServer(t, { password: LOGIN.password });
   await execute(postgres.address, 'CREATE ROLE sydra SUPERUSER LOGIN');
+  const stranger = { ...LOGIN, port: pgPort, password: 'wrong' };
+  await t.rejects(execute(stranger, 'SELECT 1'), { code: '28P01' }, 'a password is needed');
 
   /**
    * A test that `transcript(address)` is the same for both servers, each with a new database that
