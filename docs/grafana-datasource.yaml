@@ -6,10 +6,10 @@ datasources:
     uid: sydradb
     type: postgres
     url: 127.0.0.1:6432
-    user: sydra
+    user: grafana
     secureJsonData:
-      # Grafana reads this from its own environment. Without an auth_token it may be unset.
-      password: $SYDRADB_AUTH_TOKEN
+      # Grafana reads this from its own environment.
+      password: $SYDRA_GRAFANA_PASSWORD
     jsonData:
       database: sydra
       sslmode: disable

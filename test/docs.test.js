@@ -1,3 +1,4 @@
+import { functionReference } from '../scripts/function-reference.js';
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
@@ -31,6 +32,13 @@ t.test('the configuration page has every key, and a valid example', async (t) =>
   const path = join(temporaryFolder(), 'sydradb.toml');
   writeFileSync(path, codeBlocks('docs/configuration.md', 'toml')[0]);
   t.has(resolveConfig(fileSource(path)), { fsync: 'always', retention: { weather: 365 } });
+});
+
+t.test('the function reference is that of the registry', async (t) => {
+  t.ok(
+    readDoc('docs/functions.md') === functionReference(),
+    'else run node scripts/function-reference.js',
+  );
 });
 
 t.test('the README lists every page, and every source path in the docs exists', async (t) => {

@@ -1,7 +1,7 @@
 import { pino } from 'pino';
 import t from 'tap';
 import { startServer } from '../dist/server/index.js';
-import { answerOf, connect } from './support/fixture-client.js';
+import { answerOf, connect, PASSWORD } from './support/fixture-client.js';
 import { readData, readScript, scriptNames } from './support/fixture-script.js';
 
 /** The command tags of statements that can leave rows to be stored. */
@@ -15,6 +15,7 @@ async function post(server, path, body) {
   const response = await fetch(`http://127.0.0.1:${server.httpPort}${path}`, {
     method: 'POST',
     body,
+    headers: { authorization: `Bearer ${PASSWORD}` },
   });
   const text = await response.text();
   if (!response.ok) throw new Error(`POST ${path} answered ${response.status}: ${text}`);
@@ -33,7 +34,7 @@ async function check(t, client, block) {
 
 async function replay(t, blocks, { compacts }) {
   const server = await startServer({
-    config: { data_dir: t.testdir(), http_port: 0, pg_port: 0 },
+    config: { data_dir: t.testdir(), http_port: 0, pg_port: 0, auth_token: PASSWORD },
     logger: pino({ level: 'silent' }),
   });
   let client;

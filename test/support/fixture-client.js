@@ -14,12 +14,16 @@ function formatCell(text) {
   );
 }
 
+/** For a server that asks for one. A script that gives a role a password makes it ask. */
+export const PASSWORD = 'fixture-password';
+
 /** Connects as user `sydra` to database `sydra`. Values stay the text that the server sent. */
 export async function connect(port) {
   const client = new pg.Client({
     host: '127.0.0.1',
     port,
     user: 'sydra',
+    password: PASSWORD,
     database: 'sydra',
     ssl: false,
     types: { getTypeParser: () => (text) => text },
