@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { IDS_PER_RELATION, type ViewColumn, type ViewDefinition } from '../../catalog/relation.js';
 import { emptyTable, withColumn } from '../../catalog/table.js';
 import type { BoundColumn } from '../plan/bound.js';
-import type { DefinitionOf } from '../tree/definition.js';
+import type { ConstraintSpec, DefinitionOf, KeySpec } from '../tree/definition.js';
 import { validateQuery } from '../validate/query.js';
 import { claimName, type Definer, newName, saveTable } from './definer.js';
 import { dependsOn } from './drop.js';
@@ -13,11 +14,24 @@ export function createTable(definer: Definer, statement: DefinitionOf<'createTab
   if (claimName(definer, name, statement.ifNotExists)) {
     let table = emptyTable(definer.transaction.allocateIds(IDS_PER_RELATION), name);
     for (const column of statement.columns) table = addColumn(definer, table, column);
-    for (const constraint of statement.constraints)
+    for (const constraint of withoutRepeatedKeys(statement.constraints))
       table = addConstraint(definer, table, constraint);
     saveTable(definer, assignRoles(definer, table, statement.tags));
   }
   return 'CREATE TABLE';
+}
+
+/** A UNIQUE that has no name, and only says again what the primary key does, adds nothing. */
+function withoutRepeatedKeys(constraints: readonly ConstraintSpec[]): readonly ConstraintSpec[] {
+  const keys = constraints.filter((each) => each.kind === 'key');
+  const kept = keys.find(({ form }) => form === 'primary') ?? keys[0];
+  const repeats = (key: KeySpec): boolean =>
+    key !== kept &&
+    key.form === 'unique' &&
+    key.name === null &&
+    key.nullsDistinct === kept.nullsDistinct &&
+    isDeepStrictEqual(key.columns, kept.columns);
+  return constraints.filter((each) => each.kind !== 'key' || !repeats(each));
 }
 
 /** A query's columns as those of a new relation, the first of them under `names`. */

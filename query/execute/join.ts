@@ -1,18 +1,11 @@
-import {
-  type Batch,
-  BATCH_ROWS,
-  rowRange,
-  takeRows,
-  takeVector,
-  valueAt,
-  type Vector,
-} from '../../catalog/vector.js';
+import { type Batch, BATCH_ROWS, rowRange, takeRows, type Vector } from '../../catalog/vector.js';
 import { uses } from '../optimize/push-into-join.js';
-import { type Bound, conjuncts, isCallTo, isVolatile, logic, slotsOf } from '../plan/bound.js';
+import { slotsOf } from '../plan/bound.js';
 import type { PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { evaluateAll, type Evaluator, ExpressionCompiler } from './expressions.js';
 import { GroupTable } from './group-table.js';
+import { type Equalities, HashedRows, splitEqualities } from './hashed-rows.js';
 import type { PhysicalPlanner } from './physical-plan.js';
 import { MemoryShare, type Operator, type Run, withOuter } from './run.js';
 import {
@@ -25,85 +18,13 @@ import {
   rowValues,
 } from './vectors.js';
 
-const NONE = -1;
-
-/** A join's condition, as the equalities that can be hashed and the rest. */
-export function splitCondition({ left, right, condition }: PlanOf<'join'>): {
-  keys: (readonly Bound[])[];
-  rest: Bound;
-} {
+export function splitCondition({ left, right, condition }: PlanOf<'join'>): Equalities {
   const [leftSlots, rightSlots] = [slotsOf(outputOf(left)), slotsOf(outputOf(right))];
-  const isKey = ([a, b]: readonly Bound[]): boolean =>
-    uses(a, leftSlots) &&
-    !uses(a, rightSlots) &&
-    uses(b, rightSlots) &&
-    !uses(b, leftSlots) &&
-    (a.type === b.type || ['N', 'S'].includes(a.type.category));
-  const keys: (readonly Bound[])[] = [];
-  const rest = conjuncts(condition).filter((each) => {
-    const key =
-      isCallTo('=', each) && !isVolatile(each)
-        ? [each.args, each.args.toReversed()].find(isKey)
-        : undefined;
-    return key === undefined || keys.push(key) === 0;
-  });
-  return { keys, rest: logic('and', rest) };
-}
-
-/** The right side's rows, chained by their keys. With no keys they are all one chain. */
-class BuildSide {
-  private readonly firstRows: Int32Array;
-  private readonly nextRows: Int32Array;
-  readonly matched: Uint8Array;
-
-  constructor(
-    readonly rows: Batch,
-    keys: readonly Vector[],
-    private readonly table: GroupTable,
-  ) {
-    const groups = table.assign(keys, rows.rowCount);
-    this.firstRows = new Int32Array(table.count).fill(NONE);
-    this.nextRows = new Int32Array(rows.rowCount);
-    this.matched = new Uint8Array(rows.rowCount);
-    for (let row = rows.rowCount - 1; row >= 0; row--) {
-      // NULL equals nothing.
-      if (keys.some((key) => valueAt(key, row) === null)) continue;
-      this.nextRows[row] = this.firstRows[groups[row]];
-      this.firstRows[groups[row]] = row;
-    }
-  }
-
-  /** The pairs of rows whose keys are equal, a batch's worth at a time. */
-  *candidates(
-    keys: readonly Vector[],
-    rowCount: number,
-  ): Generator<[left: Int32Array, right: Int32Array]> {
-    const groups = this.table.lookUp(keys, rowCount);
-    let [lefts, rights]: number[][] = [[], []];
-    for (let row = 0; row < rowCount; row++) {
-      for (
-        let right = groups[row] < 0 ? NONE : this.firstRows[groups[row]];
-        right !== NONE;
-        right = this.nextRows[right]
-      ) {
-        lefts.push(row);
-        if (rights.push(right) < BATCH_ROWS) continue;
-        yield [Int32Array.from(lefts), Int32Array.from(rights)];
-        [lefts, rights] = [[], []];
-      }
-    }
-    if (lefts.length > 0) yield [Int32Array.from(lefts), Int32Array.from(rights)];
-  }
-
-  /** A lookup table's values repeat, and stay cheap to group by as codes. */
-  take(rows: Int32Array): Vector[] {
-    const repeats = this.rows.rowCount < rows.length;
-    return this.rows.columns.map((vector) =>
-      repeats && vector.kind === 'values'
-        ? { kind: 'coded', codes: rows, dictionary: vector.values }
-        : takeVector(vector, rows),
-    );
-  }
+  return splitEqualities(
+    condition,
+    (a, b) =>
+      uses(a, leftSlots) && !uses(a, rightSlots) && uses(b, rightSlots) && !uses(b, leftSlots),
+  );
 }
 
 /** A hash join, which holds its right side in memory and streams its left. */
@@ -137,7 +58,7 @@ export function joinOperator(
         keys.map(([, key]) => key.type),
         memory,
       );
-      const build = new BuildSide(
+      const build = new HashedRows(
         rows,
         rows.rowCount === 0 ? nullColumns(keys.length) : await evaluateAll(rightKeys, rows, run),
         table,

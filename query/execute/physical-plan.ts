@@ -3,6 +3,7 @@ import type { Plan, PlannedQuery } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { aggregateOperator } from './aggregate.js';
 import { commonScanOperator } from './common-scan.js';
+import { narrowedInput } from './correlated-filter.js';
 import { ExpressionCompiler } from './expressions.js';
 import { joinOperator, lateralOperator } from './join.js';
 import { type Operator, streamOf } from './run.js';
@@ -85,8 +86,10 @@ export class PhysicalPlanner {
           plan,
           plan.inputs.map((input) => this.query(input)),
         );
-      case 'filter':
-        return filterOperator(plan, ...this.over(plan.input));
+      case 'filter': {
+        const [input, compiler] = this.over(plan.input);
+        return filterOperator(plan, narrowedInput(plan, input, compiler), compiler);
+      }
       case 'project':
         return projectOperator(plan, ...this.over(plan.input));
       case 'aggregate':

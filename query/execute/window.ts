@@ -1,22 +1,14 @@
 import type { Value } from '../../catalog/types/sql-type.js';
-import {
-  type Batch,
-  BATCH_ROWS,
-  sliceBatch,
-  takeRows,
-  valueAt,
-  type Vector,
-} from '../../catalog/vector.js';
-import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
+import { type Batch, BATCH_ROWS, sliceBatch, takeRows, type Vector } from '../../catalog/vector.js';
 import type { Bound } from '../plan/bound.js';
-import type { BoundEdge, PlanOf, WindowCall } from '../plan/plan.js';
+import type { BoundEdge, PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
-import { stepRow } from './accumulator.js';
 import { evaluateAll, type ExpressionCompiler } from './expressions.js';
 import { compareRows, type SortColumn } from './row-order.js';
-import { MemoryShare, type Operator, type Run, sizeOfValue } from './run.js';
+import { MemoryShare, type Operator, sizeOfValue } from './run.js';
 import { sortAll } from './sort.js';
 import { sizeOfBatch, vectorOf } from './vectors.js';
+import { windowEvaluator } from './window-calls.js';
 import { type CallInputs, FrameCursor, type Partition } from './window-frame.js';
 
 /** Rows between looks at the clock. */
@@ -79,7 +71,7 @@ export function windowOperator(
       for (const partition of partitionsOf(sorted, partitionKeys, orderKeys)) {
         for (const [i, call] of plan.calls.entries()) {
           const cursor = new FrameCursor(call.frame, plan.order, inputs[i], partition);
-          const evaluate = evaluatorFor(call, cursor, inputs[i], partition.first, run);
+          const evaluate = windowEvaluator(call, cursor, inputs[i], partition.first, run);
           // A frame whose start moves is summed afresh, so that one row may take long.
           const stepRows =
             call.frame.start.kind === 'unbounded' && call.frame.exclude === null ? STEP_ROWS : 1;
@@ -123,50 +115,4 @@ function* partitionsOf(
     yield { first, peerStarts };
     [first, peerStarts] = [row, [0]];
   }
-}
-
-function evaluatorFor(
-  { callee, args }: WindowCall,
-  cursor: FrameCursor,
-  inputs: CallInputs,
-  first: number,
-  run: Run,
-): () => Value {
-  if (callee.kind === 'window') return () => callee.evaluate(cursor);
-  return aggregateOverFrames(
-    callee,
-    callee.bind(
-      args.map(({ type }) => type),
-      run.context,
-    ),
-    cursor,
-    inputs,
-    first,
-  );
-}
-
-/** While the frame only grows at its end, the state is carried on; otherwise it starts afresh. */
-function aggregateOverFrames(
-  { strict }: AggregateFunction,
-  reducer: ReturnType<AggregateFunction['bind']>,
-  cursor: FrameCursor,
-  { args, filter }: CallInputs,
-  first: number,
-): () => Value {
-  let state = reducer.start();
-  let last: { readonly start: number; readonly end: number; readonly value: Value } | null = null;
-  return () => {
-    const stretches = cursor.frame();
-    const [start, end] = stretches.length === 1 ? stretches[0] : [NaN, NaN];
-    if (last?.start === start && last.end === end) return last.value;
-    const done = last?.start === start && last.end < end ? last.end : 0;
-    if (done === 0) state = reducer.start();
-    for (const [from, to] of stretches) {
-      for (let row = first + Math.max(from, done); row < first + to; row++) {
-        if (filter === undefined || valueAt(filter, row) === true)
-          state = stepRow(reducer, strict, state, args, row);
-      }
-    }
-    return (last = { start, end, value: reducer.finish(state) }).value;
-  };
 }

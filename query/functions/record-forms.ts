@@ -40,6 +40,35 @@ export function recordNullForm(negated: boolean): ScalarFunction {
   );
 }
 
+/** `row IN (rows)`, in three-valued logic. Only a pair with a NULL in it is compared field by field. */
+export function rowInForm(type: SqlType): ScalarFunction {
+  const hasNull = ({ values }: RecordValue): boolean => values.includes(null);
+  const mayEqual = (a: RecordValue, b: RecordValue): boolean =>
+    (type.fields ?? []).every((field, i) => {
+      const [x, y] = [a.values[i], b.values[i]];
+      return x === null || y === null || field.type.compare(x, y) === 0;
+    });
+  const known = new WeakMap<
+    readonly RecordValue[],
+    { keys: Set<unknown>; partial: RecordValue[] }
+  >();
+  return form('row in', BOOL, true, () => (_, value, array) => {
+    const [row, rows] = [value as RecordValue, array as RecordValue[]];
+    let hashed = known.get(rows);
+    if (hashed === undefined) {
+      hashed = {
+        keys: new Set(rows.map((each) => type.hashKey(each))),
+        partial: rows.filter(hasNull),
+      };
+      known.set(rows, hashed);
+    }
+    if (!hasNull(row) && hashed.keys.has(type.hashKey(row))) return true;
+    return (hasNull(row) ? rows : hashed.partial).some((each) => mayEqual(row, each))
+      ? null
+      : false;
+  });
+}
+
 export const SUBSCRIPT = 'subscript';
 
 export function subscriptForm(array: SqlType, element: SqlType): ScalarFunction {

@@ -9,7 +9,6 @@ import {
   type Slot,
   slotsOf,
   someNode,
-  substitute,
 } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
 import type { Plan, PlanOf } from '../plan/plan.js';
@@ -17,6 +16,7 @@ import { outputOf } from '../plan/traversal.js';
 import type { Validation } from '../validate/validation.js';
 import { estimateRows } from './estimates.js';
 import { partition } from './push-filters.js';
+import { withoutRelabel } from './push-into-scan.js';
 
 type Push = (input: Plan, conditions: readonly Bound[]) => Plan;
 
@@ -101,7 +101,8 @@ function rejectsNulls(condition: Bound, slots: ReadonlySet<Slot>): boolean {
 
 /** From `a.host = b.host` and `a.host = 'x'` it follows that `b.host = 'x'`. */
 function impliedConditions(conditions: readonly Bound[], local: ReadonlySet<Slot>): Bound[] {
-  const isLocal = (node: Bound): boolean => node.kind === 'column' && local.has(node.slot);
+  const isLocal = (operand: Bound): boolean =>
+    withoutRelabel(operand).kind === 'column' && uses(operand, local);
   const pairs = conditions
     .filter(
       (each) =>
@@ -120,8 +121,11 @@ function impliedConditions(conditions: readonly Bound[], local: ReadonlySet<Slot
   const known = facts.length;
   for (const fact of facts) {
     for (const [from, to] of pairs) {
-      if (from.kind !== 'column' || !fact.args.some((arg) => sameExpression(arg, from))) continue;
-      const implied = substitute(fact, new Map([[from.slot, to]]));
+      if (!fact.args.some((arg) => sameExpression(arg, from))) continue;
+      const implied = {
+        ...fact,
+        args: fact.args.map((arg) => (sameExpression(arg, from) ? to : arg)),
+      };
       if (!facts.some((each) => sameExpression(each, implied))) facts.push(implied);
     }
   }

@@ -91,7 +91,7 @@ function asBound(
 }
 
 /** `varchar` is compared as the `text` that it is. */
-function withoutRelabel(operand: Bound): Bound {
+export function withoutRelabel(operand: Bound): Bound {
   return isCallTo(CAST, operand) && operand.type === TEXT && operand.args[0].type === VARCHAR
     ? operand.args[0]
     : operand;
@@ -106,6 +106,8 @@ function holdsSameValues(type: SqlType, columnType: SqlType): boolean {
   return (
     type.element === undefined &&
     columnType.element === undefined &&
-    (type === columnType || widens || (type === TEXT && columnType === VARCHAR))
+    (type === columnType ||
+      widens ||
+      [type, columnType].every((each) => each === TEXT || each === VARCHAR))
   );
 }

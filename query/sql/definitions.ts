@@ -1,4 +1,6 @@
 import type * as pg from 'libpg-query';
+import { SqlState, SydraError } from '../../catalog/errors.js';
+import { quoteIdentifier } from '../../catalog/types/identifiers.js';
 import type {
   ColumnSpec,
   ConstraintSpec,
@@ -47,7 +49,7 @@ function objectOf(type: pg.ObjectType = 'OBJECT_TABLE', verb: string, source: So
   const object = OBJECTS[type];
   if (object !== undefined) return object;
   throw source.refuse(
-    `${verb} ${type.slice(7).replace('MATVIEW', 'MATERIALIZED VIEW').replaceAll('_', ' ')}`,
+    `${verb} ${type.slice(7).replace('MATVIEW', 'MATERIALIZED VIEW').replace('TABCONSTRAINT', 'CONSTRAINT').replaceAll('_', ' ')}`,
   );
 }
 
@@ -134,6 +136,18 @@ function createIndex(node: pg.IndexStmt, source: Source): Definition {
   };
 }
 
+/** The grammar wraps the query of a RECURSIVE VIEW in a WITH clause that has no place in the text. */
+function viewText({ view, query, aliases }: pg.ViewStmt, source: Source): string {
+  const text = source.textAfterAs(view?.location);
+  const [select] = nodesOf('SelectStmt', query && [query]);
+  if (select.withClause?.location !== -1) return text;
+  const [name, columns] = [
+    quoteIdentifier(view?.relname ?? ''),
+    words(aliases).map(quoteIdentifier).join(', '),
+  ];
+  return `WITH RECURSIVE ${name} (${columns}) AS (${text}\n) SELECT ${columns} FROM ${name}`;
+}
+
 function comment(
   { objtype, object, comment: text = '' }: pg.CommentStmt,
   source: Source,
@@ -147,6 +161,8 @@ function comment(
   };
   const kind = special[objtype ?? 'OBJECT_TABLE'] ?? objectOf(objtype, 'COMMENT ON', source);
   const member = kind === 'column' || kind === 'constraint' ? (path.pop() ?? '') : '';
+  if (path.length === 0)
+    throw new SydraError(SqlState.syntaxError, 'column name must be qualified');
   return {
     kind: 'comment',
     object: kind,
@@ -176,7 +192,7 @@ export const DEFINITIONS: Translators<Definition> = {
       replace: node.replace ?? false,
       columnNames: words(node.aliases),
       query: translateSubquery(node.query, source),
-      sql: source.textAfterAs(node.view?.location),
+      sql: viewText(node, source),
     };
   },
   CreatedbStmt: ({ dbname: name = '', options }, source) => {

@@ -46,7 +46,10 @@ export function translateWith(
       name: node.ctename ?? '',
       columns: words(node.aliascolnames),
       query: translateSubquery(node.ctequery, source),
-      materialized: node.ctematerialized === 'CTEMaterializeAlways',
+      materialized:
+        node.ctematerialized === 'CTEMaterializeDefault'
+          ? null
+          : node.ctematerialized === 'CTEMaterializeAlways',
       span: source.span(node.location),
     };
   });

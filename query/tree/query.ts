@@ -91,7 +91,8 @@ export interface Values {
 
 export interface CommonTable extends Alias {
   readonly query: Query;
-  readonly materialized: boolean;
+  /** As the query says: MATERIALIZED, NOT MATERIALIZED, or `null` for neither. */
+  readonly materialized: boolean | null;
   readonly span: Span;
 }
 

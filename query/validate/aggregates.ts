@@ -85,6 +85,13 @@ export class Aggregates {
     });
   }
 
+  /** The arguments in an ordered-set aggregate's own brackets, which must be one value in a group. */
+  get directArguments(): Bound[] {
+    return this.calls.flatMap(({ callee, args, order }) =>
+      callee.orderedSet ? args.slice(0, -order.length) : [],
+    );
+  }
+
   grouping(sets: Grouping['sets']): Grouping {
     const groupings = this.groupings.map(({ column, args, span }) => {
       const keys = args.map((arg) => this.positionOf(arg));

@@ -1,4 +1,4 @@
-import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
+import { type Span, SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { arrayOf, BOOL, INTERVAL, TEXT, typeByName, UNKNOWN } from '../../catalog/types/index.js';
 import { parseInterval } from '../../catalog/types/interval.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
@@ -82,6 +82,7 @@ export function unify(
   members: readonly Bound[],
   construct: string,
 ): Bound[] {
+  checkSameFields(members, construct);
   const type = commonType(members.map((member) => member.type));
   if (type !== undefined) return members.map((member) => coerce(validation, member, type));
   const [first, ...rest] = members.filter((member) => member.type !== UNKNOWN);
@@ -91,6 +92,25 @@ export function unify(
     `${construct} types ${first.type.displayName} and ${other.type.displayName} cannot be matched`,
     { span: other.span },
   );
+}
+
+/** A record's fields are part of its type here, so one column can't hold records of two shapes. */
+function checkSameFields(members: readonly Bound[], construct: string): void {
+  const shapeOf = ({ fields, element, name }: SqlType): string =>
+    element
+      ? `${shapeOf(element)}[]`
+      : fields
+        ? `(${fields.map(({ type }) => shapeOf(type)).join()})`
+        : name;
+  const records = members.filter(({ type }) => (type.element ?? type).fields !== undefined);
+  const odd = records.find(({ type }) => shapeOf(type) !== shapeOf(records[0].type));
+  if (odd !== undefined)
+    throw unsupported(`${construct} of records whose fields differ in type`, odd.span);
+}
+
+/** The length or precision that all of the branches have, if they agree. */
+export function sharedModifier([first, ...rest]: readonly Bound[]): number | undefined {
+  return rest.every(({ modifier }) => modifier === first.modifier) ? first.modifier : undefined;
 }
 
 export interface ModifiedType {

@@ -86,13 +86,20 @@ class CommonQuery {
       query,
       optimized: false,
       references: 0,
-      materialized: table.materialized || validation.volatileCalls > before,
+      materialized: table.materialized === true || validation.volatileCalls > before,
       parameters: [...captured, ...home.rounds],
     });
   }
 
   read(from: Surroundings): PlannedQuery {
-    const common = this.plan();
+    let common = this.plan();
+    // With a copy of its own, each reader's filters reach the scans.
+    const mayCopy =
+      this.table.materialized === false && !common.materialized && this.home.rounds.length === 0;
+    if (mayCopy && common.references > 0) {
+      this.validation.noteCopy();
+      common = { ...common, query: this.validate(), references: 0 };
+    }
     common.references++;
     // A subquery that reads it depends on the outer values that it does.
     for (const parameter of common.parameters)

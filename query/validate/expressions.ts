@@ -16,10 +16,11 @@ import {
   requireType,
   resolveType,
   resolveUnknown,
+  sharedModifier,
   unify,
 } from './coercion.js';
 import type { Expansions } from './expansions.js';
-import { bindCall } from './function-calls.js';
+import { bindCall, bindGrouping } from './function-calls.js';
 import { bindBetween, bindComparison, bindDistinct, bindIn, bindQuantified } from './predicates.js';
 import { bindField, bindSubscript, recordFrom } from './records.js';
 import { bindElements, bindRowBetween, bindRowOperator, checkSameLength } from './rows.js';
@@ -174,9 +175,7 @@ export class ExpressionBinder {
       case 'compareQuery':
         return bindCompareQuery(this, node);
       case 'grouping':
-        if (typeof this.clause.aggregates === 'string')
-          throw new SydraError(SqlState.groupingError, this.clause.aggregates, { span });
-        return this.clause.aggregates.addGrouping(this.bindAll(node.args), span);
+        return bindGrouping(this, node);
       case 'default':
         throw new SydraError(SqlState.syntaxError, 'DEFAULT is not allowed in this context', {
           span,
@@ -267,7 +266,12 @@ export class ExpressionBinder {
     );
     const args = [...bound.flatMap(({ condition }, i) => [condition, results[i]]), fallback];
     const { type } = fallback;
-    const choice: Bound = { kind: 'case', type, args };
+    const choice: Bound = {
+      kind: 'case',
+      type,
+      args,
+      modifier: sharedModifier([fallback, ...results]),
+    };
     return value && column ? { kind: 'let', type, column, args: [value, choice] } : choice;
   }
 
@@ -278,7 +282,9 @@ export class ExpressionBinder {
     }
     const args = unify(this.validation, this.bindAll(nodes), name.toUpperCase());
     const { type } = args[0];
-    return name === 'coalesce' ? { kind: name, type, args } : callOf(extremeForm(name, type), args);
+    const bound: Bound =
+      name === 'coalesce' ? { kind: name, type, args } : callOf(extremeForm(name, type), args);
+    return { ...bound, modifier: sharedModifier(args) };
   }
 
   /** A cast around the constructor gives `element`, and with it a type to an empty array. */

@@ -21,6 +21,8 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   const { validation, clause } = binder;
   const { name, over, withinGroup, span } = node;
   const candidates = functionsNamed(name);
+  if (withinGroup && candidates.some(({ kind }) => kind === 'window'))
+    throw unsupported(`${name} as a hypothetical-set aggregate`, span);
   const inner = argumentBinder(
     binder,
     node,
@@ -100,13 +102,25 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   if (correlation?.suppliesAll(inputs)) {
     // An aggregate of an outer query's columns alone is that query's.
     forgetCaptured?.();
-    for (const input of inputs) validation.repeat(input);
+    validation.noteCopy();
     return correlation.capture(correlation.binder.bind(node));
   }
   const call = aggregateCall(binder, node, { callee, args, filter }, order);
   if (typeof clause.aggregates === 'string')
     throw refuse(SqlState.groupingError, clause.aggregates);
   return clause.aggregates.add(call, result);
+}
+
+export function bindGrouping(binder: ExpressionBinder, node: ExpressionOf<'grouping'>): Bound {
+  const { correlation } = binder.scope.surroundings;
+  const args = binder.bindAll(node.args);
+  if (correlation?.suppliesAll(args)) {
+    binder.validation.noteCopy();
+    return correlation.capture(correlation.binder.bind(node));
+  }
+  const { aggregates } = binder.clause;
+  if (typeof aggregates !== 'string') return aggregates.addGrouping(args, node.span);
+  throw new SydraError(SqlState.groupingError, aggregates, { span: node.span });
 }
 
 function argumentBinder(

@@ -1,7 +1,7 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { PlannedQuery } from '../plan/plan.js';
 import type { Query, Values } from '../tree/query.js';
-import { unify } from './coercion.js';
+import { sharedModifier, unify } from './coercion.js';
 import { bindWith } from './common-tables.js';
 import { ExpressionBinder } from './expressions.js';
 import { Scope, type Surroundings, TOP_LEVEL } from './scope.js';
@@ -65,7 +65,10 @@ function validateValues(
       'VALUES',
     ),
   );
-  const columns = byColumn.map(([{ type }], i) => validation.newColumn(type, `column${i + 1}`));
+  const columns = byColumn.map((cells, i) => ({
+    ...validation.newColumn(cells[0].type, `column${i + 1}`),
+    modifier: sharedModifier(cells),
+  }));
   return {
     plan: {
       kind: 'values',

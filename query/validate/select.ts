@@ -69,6 +69,7 @@ export function validateSelect(
     inputSlots === null
       ? expression
       : aggregates.overGroups(expression, inputSlots, sets === null ? from.relations : []);
+  aggregates.directArguments.forEach(regroup);
   const rowCount = (node: Expression | null, clause: string): Bound | null =>
     node && requireType(validation, binder.withoutColumns(node, clause), clause, INT8);
   return planSelect({

@@ -3,7 +3,7 @@ import type { Bound, BoundColumn } from '../plan/bound.js';
 import { projected } from '../plan/plan-select.js';
 import type { Plan, PlannedQuery } from '../plan/plan.js';
 import type { SetOperation } from '../tree/query.js';
-import { requireComparable, unify } from './coercion.js';
+import { requireComparable, sharedModifier, unify } from './coercion.js';
 import type { Validation } from './validation.js';
 
 /** Casts the columns of some queries to the types that they have in common. */
@@ -37,7 +37,10 @@ export function combineTypes(
   );
   return {
     inputs,
-    columns: unified.map(([{ type }], i) => validation.newColumn(type, first.columns[i].name)),
+    columns: unified.map((each, i) => ({
+      ...validation.newColumn(each[0].type, first.columns[i].name),
+      modifier: sharedModifier(each),
+    })),
   };
 }
 

@@ -1,16 +1,18 @@
 import { type Span, SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { arrayOf, BOOL, UNKNOWN } from '../../catalog/types/index.js';
-import { type Bound, type BoundOf, constant } from '../plan/bound.js';
+import { rowInForm } from '../functions/record-forms.js';
+import { type Bound, type BoundOf, callOf, constant } from '../plan/bound.js';
 import { projected } from '../plan/plan-select.js';
 import type { PlannedQuery } from '../plan/plan.js';
 import type { ExpressionOf } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
-import { resolveOperator } from './calls.js';
-import { coerce } from './coercion.js';
+import { bindOperator, resolveOperator } from './calls.js';
+import { coerce, unify } from './coercion.js';
 import { Correlation } from './correlation.js';
 import type { ExpressionBinder } from './expressions.js';
 import { bindQuantified } from './predicates.js';
 import { validateQuery } from './query.js';
+import { recordFrom } from './records.js';
 import { bindElements, bindRowComparison } from './rows.js';
 
 /** A subquery whose columns can still be changed, with all that it may then use of the outside. */
@@ -124,6 +126,16 @@ export function bindCompareQuery(
     const array = subquery.giving(coerce(validation, rights[0], parameters[1])).as('array');
     return bindQuantified(validation, operator, quantifier, [lefts[0], array], span);
   }
+  if (operator === '=' && quantifier === 'any') {
+    const pairs = lefts.map((each, i) =>
+      unify(validation, bindOperator(validation, '=', [each, rights[i]], span).args, 'IN'),
+    );
+    const [row, candidate] = [0, 1].map((side) =>
+      recordFrom(pairs.map((pair) => ({ name: '', column: pair[side] }))),
+    );
+    return callOf(rowInForm(row.type), [row, subquery.giving(candidate).as('array')]);
+  }
+  // Other rows and arrays are compared inside the query, which gives a truth value for each row.
   const outcomes = subquery.comparing(lefts, operator).as('array');
   return bindQuantified(validation, '=', quantifier, [constant(BOOL, true), outcomes], span);
 }

@@ -34,6 +34,8 @@ export interface ValidationOptions {
   readonly starLimits: Map<number, number>;
 }
 
+const NODES_PER_COPY = 100;
+
 /** What the validation of one statement shares among its clauses. */
 export class Validation {
   private slotCount = 0;
@@ -122,6 +124,11 @@ export class Validation {
   repeat(operand: Bound): Bound {
     someNode(operand, () => this.count(1));
     return operand;
+  }
+
+  /** Notes that a query is validated once more, which counts as a large operand does. */
+  noteCopy(): void {
+    this.count(NODES_PER_COPY);
   }
 
   private count(nodes: number): false {

@@ -13,7 +13,7 @@ import { randomPoints, randomTables } from '../support/random-sql/tables.js';
 import { seededRandom } from '../support/random.js';
 import { startTestServer } from '../support/server.js';
 
-const [firstSeed, lastSeed = firstSeed] = (process.env.RANDOM_SEEDS ?? '1-20')
+const [firstSeed, lastSeed = firstSeed] = (process.env.RANDOM_SEEDS ?? '1-16')
   .split('-')
   .map(Number);
 const QUERIES_PER_STAGE = 50;

@@ -44,6 +44,39 @@ t.test('a query that outgrows its memory fails alone', async (t) => {
   t.equal((await sql('SELECT n FROM m')).length, 300_000, 'rows that need no sorting stream');
 });
 
+t.test('so does one with a join, a window, WITH, an array or a recursion', async (t) => {
+  const endless = (union) => `WITH RECURSIVE r (i) AS (SELECT 1 ${union} SELECT i + 1 FROM r)`;
+  for (const text of [
+    'SELECT count(*) FROM m a JOIN m b USING (n)',
+    'SELECT max(place) FROM (SELECT rank() OVER (ORDER BY n) AS place FROM m) w',
+    'WITH c AS MATERIALIZED (SELECT n FROM m) SELECT sum(n) FROM c',
+    'SELECT array_agg(n) FROM m',
+    'SELECT ARRAY(SELECT n FROM m)',
+    'SELECT n FROM m INTERSECT SELECT n FROM m',
+    `${endless('UNION')} SELECT count(*) FROM r`,
+    'WITH RECURSIVE r (i) AS (SELECT 1 UNION ALL SELECT i FROM r, generate_series(1, 2)) SELECT count(*) FROM r',
+  ]) {
+    await t.rejects(sql(text), { code: '53200' }, text);
+  }
+  for (const text of [
+    `${endless('UNION ALL')} SELECT count(*) FROM r`,
+    'SELECT count(*) FROM m JOIN generate_series(1, 20000) g ON n + g < 0',
+    'SELECT count(*) FROM m WHERE EXISTS (SELECT FROM m other WHERE other.n + m.n < 0)',
+  ]) {
+    await t.rejects(sql(text, { options: '-c statement_timeout=200' }), { code: '57014' }, text);
+  }
+  t.same(
+    await sql('SELECT count(DISTINCT n % 20000) FROM m'),
+    [['20000']],
+    'the memory is free again',
+  );
+});
+
+t.test('a repeated subquery is planned and run once, however deeply it nests', async (t) => {
+  const nested = `${'(SELECT ('.repeat(25)}1${' BETWEEN 0 AND 1)::int)'.repeat(25)}`;
+  t.same(await sql(`SELECT ${nested}`), [['1']]);
+});
+
 t.test('rows in time order stream, however many there are', async (t) => {
   await write(Array.from({ length: 30_000 }, (_, i) => `m,late=${i % 3} n=-1i ${i * 7 - 1000}`));
   const unsorted = (await sql('SELECT extract(epoch FROM time)::int, n FROM m')).map((row) =>

@@ -2,7 +2,7 @@
  * Random expressions that can't fail, since SQL leaves open which rows one is tried on. A scope is
  * a list of `{ sql, type }`, and `subquery(types, scope, isSingleRow)` writes a query, if given.
  */
-import { oneOf, randomLiteral, randomType, several, TYPES } from './values.js';
+import { oneOf, randomLiteral, randomType, several } from './values.js';
 
 const COMPARISONS = ['=', '=', '<>', '<', '<=', '>', '>='];
 
@@ -64,7 +64,7 @@ function predicate(random, scope, of, subquery) {
     () => `${of()} AND ${of()}`,
     () => `${of()} OR ${of()}`,
     () => `${of()} ${random.pick(['IS NOT TRUE', 'IS FALSE', '= false'])}`,
-    () => `${sql} ${compare} ANY (ARRAY[${several(random, 0, 2, literal)}]::${TYPES[type]}[])`,
+    () => `${sql} ${compare} ANY (ARRAY[${several(random, 1, 2, literal)}])`,
     subquery && (() => `${not}EXISTS (${subquery([other], scope)})`),
     subquery && (() => `${sql} ${not}IN (${subquery([type], scope)})`),
     subquery &&

@@ -25,7 +25,7 @@ export class QueryWriter {
   statement() {
     const [types, isOrdered] = [this.#types(), this.#random.chance(0.4)];
     const sql = this.#query(types, [], this.#random.below(3));
-    return { sql: isOrdered ? `(${sql}) ${this.#tail(types)}` : sql, rowsort: !isOrdered };
+    return { sql: isOrdered ? this.#ordered(sql, types) : sql, rowsort: !isOrdered };
   }
 
   view(name) {
@@ -56,22 +56,19 @@ export class QueryWriter {
     return `r${this.#aliasCount++}`;
   }
 
-  #tail(types) {
+  #ordered(sql, types) {
     const random = this.#random;
     const order = `ORDER BY ${types.map((_, i) => `${i + 1}${direction(random)}`)}`;
     const count = 1 + random.below(8);
-    const limits = [
-      '',
-      `LIMIT ${count}`,
-      `LIMIT ${count} OFFSET 2`,
-      `FETCH FIRST ${count} ROWS WITH TIES`,
-    ];
-    return `${order} ${random.pick(limits)}`;
+    // PostgreSQL 15 fails on WITH TIES right above a lone min or max.
+    if (random.chance(0.25))
+      return `SELECT * FROM (${sql}) tied ${order} FETCH FIRST ${count} ROWS WITH TIES`;
+    return `(${sql}) ${order} ${random.pick(['', `LIMIT ${count}`, `LIMIT ${count} OFFSET 2`])}`;
   }
 
   #cutShort(types, outer, depth) {
     const sql = this.#query(types, outer, depth);
-    return this.#random.chance(0.25) ? `(${sql}) ${this.#tail(types)}` : sql;
+    return this.#random.chance(0.25) ? this.#ordered(sql, types) : sql;
   }
 
   #query(types, outer, depth) {
@@ -90,7 +87,7 @@ export class QueryWriter {
     this.#relations = [...relations, ...relations.map(() => ({ name, columns }))];
     const body = this.#select(types, outer, depth);
     this.#relations = relations;
-    const head = `${name} (${columns.map((each) => each.name)}) AS ${random.pick(['', '', 'MATERIALIZED'])}`;
+    const head = `${name} (${columns.map((each) => each.name)}) AS ${random.pick(['', 'MATERIALIZED', 'NOT MATERIALIZED'])}`;
     return `WITH ${isRecursive ? 'RECURSIVE ' : ''}${head} (${query}) ${body}`;
   }
 
@@ -99,11 +96,20 @@ export class QueryWriter {
     return `SELECT ${start} % 4, 'a'::text UNION SELECT c0 + 1, host FROM ${name} JOIN plain ON n >= c0 WHERE c0 < 3`;
   }
 
-  #select(types, outer, depth) {
+  #select(types, outer, allowedDepth) {
     const random = this.#random;
-    const { sql: from, scope: own } = this.#from(outer, depth, random.pick([0, 0, 1, 1, depth]));
+    // Each outer relation multiplies how often this runs.
+    const isDeep = new Set(outer.map(({ sql }) => sql.split('.')[0])).size >= 3;
+    const depth = isDeep ? 0 : allowedDepth;
+    const { sql: from, scope: own } = this.#from(
+      outer,
+      depth,
+      isDeep ? 0 : random.pick([0, 0, 1, 1, depth]),
+    );
     const scope = [...own, ...outer];
     const conditions = several(random, 0, 2, () => this.expression('bool', scope, depth));
+    const [link, other] = [random.pick(own), outer.length > 0 && random.pick(outer)];
+    if (link.type === other.type) conditions.push(`${link.sql} = ${other.sql}`);
     const source = `FROM ${from}${conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : ''}`;
     if (random.chance(0.35)) return this.#grouped(types, own, source);
     // Two calls that tell equal rows apart might each do so in another order.
