@@ -29,11 +29,12 @@ export function fromWord(word: string, type: SqlType): Datum {
 }
 
 export function toColumn(vector: Vector, rowCount: number, type: SqlType): Column {
-  if (vector.kind === 'numbers' && formOf(type) !== 'binary' && vector.nulls === null) {
+  const form = formOf(type);
+  if (vector.kind === 'numbers' && form !== 'binary' && vector.nulls === null) {
     return { values: vector.values, nulls: null, remainders: null, dictionary: null };
   }
   const column = new ColumnBuffer(rowCount);
-  const asWords = formOf(type) === 'text' || formOf(type) === 'binary';
+  const asWords = form === 'text' || form === 'binary';
   for (let row = 0; row < rowCount; row++) {
     const value = valueAt(vector, row);
     if (value === null) column.pushNulls(1);

@@ -18,6 +18,7 @@ export function decodeUtf8(bytes: Buffer): string {
   throw new SydraError(
     SqlState.characterNotInRepertoire,
     'invalid byte sequence for encoding "UTF8"',
+    { hint: "Send UTF-8. COPY can also read ENCODING 'WIN1252' or 'LATIN1', but not UTF-16." },
   );
 }
 

@@ -4,7 +4,7 @@ import type { Pacer } from '../../catalog/pacer.js';
 import type { ColumnDefinition } from '../../catalog/table.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
-import { ColumnDecoder } from './column-decoder.js';
+import { ColumnDecoder, decodeUtf8 } from './column-decoder.js';
 import type { CopyFormat } from './copy-format.js';
 import { badFormat, INCOMPLETE, RowScanner } from './row-scanner.js';
 
@@ -91,7 +91,7 @@ export class RowDecoder {
         if (end === INCOMPLETE) break;
         if (scanner.isEnd) this.ended = true;
         else if (this.line > 1 || format.header === 'none') this.addRow(bytes, view);
-        else if (format.header === 'match') this.checkHeader(bytes);
+        else this.checkHeader(bytes);
         this.line += scanner.lineCount;
         position = end;
       }
@@ -123,8 +123,9 @@ export class RowDecoder {
 
   private checkHeader(bytes: Buffer): void {
     const found = Array.from({ length: this.scanner.cellCount }, (_, cell) =>
-      this.scanner.content(bytes, cell).toString(),
+      decodeUtf8(this.scanner.content(bytes, cell)),
     );
+    if (this.format.header !== 'match') return;
     const expected = this.decoders.map(({ column }) => column.name);
     if (JSON.stringify(found) === JSON.stringify(expected)) return;
     throw badFormat(

@@ -1,8 +1,8 @@
 import { columnType, keyColumnsOf, type TableDefinition } from '../../catalog/table.js';
-import type { Int64 } from '../../catalog/types/sql-type.js';
+import type { Int64, SqlType } from '../../catalog/types/sql-type.js';
 import { type Batch, valueAt, type Vector } from '../../catalog/vector.js';
 import { type Column, ColumnBuffer } from '../column.js';
-import { fieldIdsOf, MAX_TIME_US, OUTLYING_POSITIONS } from '../row-key.js';
+import { MAX_TIME_US, OUTLYING_POSITIONS } from '../row-key.js';
 import type { TagValues } from '../series/series-index.js';
 import type { SeriesNumbering } from '../series/series-numbering.js';
 import { toColumn, toWord } from '../value-coding.js';
@@ -10,34 +10,56 @@ import { toColumn, toWord } from '../value-coding.js';
 /** Stands for an infinite time in a tiebreak, which must be finite to be compared. */
 const FARTHEST = 1e300;
 
+/** Where in a batch a table's columns are, by what storage does with them. */
+interface RowLayout {
+  readonly types: readonly SqlType[];
+  readonly tags: readonly number[];
+  readonly fields: readonly number[];
+  readonly time: number;
+  /** The key's columns, where a NULL in one makes a row unlike every other. */
+  readonly nullableKey: readonly number[];
+}
+
+const LAYOUTS = new WeakMap<TableDefinition, RowLayout>();
+
+function layoutOf(table: TableDefinition): RowLayout {
+  let layout = LAYOUTS.get(table);
+  if (layout !== undefined) return layout;
+  const { columns, key } = table;
+  const having = (role: string): number[] =>
+    [...columns.keys()].filter((i) => columns[i].role === role);
+  const nullable = key !== null && key !== 'series' && key.nullsDistinct ? keyColumnsOf(table) : [];
+  layout = {
+    types: columns.map(columnType),
+    tags: having('tag'),
+    fields: having('field'),
+    time: having('time')[0] ?? -1,
+    nullableKey: nullable.map((column) => columns.indexOf(column)),
+  };
+  LAYOUTS.set(table, layout);
+  return layout;
+}
+
 /** Works out where in storage the rows of a batch belong. The batch has all the table's columns. */
 export class RowPlacer {
-  private readonly tags: { vector: Vector; type: ReturnType<typeof columnType> }[];
+  private readonly layout: RowLayout;
+  private readonly tags: Vector[];
   private readonly time: Vector | undefined;
-  /** The key's columns, where a NULL in one makes a row unlike every other. */
-  private readonly nullableKey: Vector[];
 
   constructor(
     private readonly table: TableDefinition,
     private readonly batch: Batch,
   ) {
-    const { columns, key } = table;
-    const having = (role: string): number[] =>
-      columns.flatMap((each, i) => (each.role === role ? [i] : []));
-    this.tags = having('tag').map((i) => ({
-      vector: batch.columns[i],
-      type: columnType(columns[i]),
-    }));
-    [this.time] = having('time').map((i) => batch.columns[i]);
-    const nullable =
-      key !== null && key !== 'series' && key.nullsDistinct ? keyColumnsOf(table) : [];
-    this.nullableKey = nullable.map((column) => batch.columns[columns.indexOf(column)]);
+    const { tags, time } = (this.layout = layoutOf(table));
+    this.tags = tags.map((i) => batch.columns[i]);
+    this.time = time < 0 ? undefined : batch.columns[time];
   }
 
   /** Whether another row could have this one's key. */
   isKeyed(row: number): boolean {
     return (
-      this.table.key !== null && this.nullableKey.every((vector) => valueAt(vector, row) !== null)
+      this.table.key !== null &&
+      this.layout.nullableKey.every((i) => valueAt(this.batch.columns[i], row) !== null)
     );
   }
 
@@ -45,12 +67,9 @@ export class RowPlacer {
   numberSeries(numbering: Pick<SeriesNumbering, 'numberOf'>): Int32Array {
     const { rowCount } = this.batch;
     const series = new Int32Array(rowCount);
-    const lanes = this.tags.flatMap(({ vector }) =>
-      vector.kind === 'coded' ? [vector.codes] : [],
-    );
-    const allCoded = this.tags.every(
-      ({ vector }) => vector.kind === 'coded' || vector.kind === 'constant',
-    );
+    if (rowCount === 1) return series.fill(numbering.numberOf(this.tagWords(0)));
+    const lanes = this.tags.flatMap((vector) => (vector.kind === 'coded' ? [vector.codes] : []));
+    const allCoded = this.tags.every(({ kind }) => kind === 'coded' || kind === 'constant');
     const firstRows = new Map<number, number>();
     for (let row = 0; row < rowCount; row++) {
       let hash = 0;
@@ -67,7 +86,7 @@ export class RowPlacer {
   }
 
   private sharesTags(row: number, other: number): boolean {
-    for (const { vector } of this.tags) {
+    for (const vector of this.tags) {
       const same =
         vector.kind === 'coded'
           ? vector.codes[row] === vector.codes[other]
@@ -78,9 +97,10 @@ export class RowPlacer {
   }
 
   tagWords(row: number): TagValues {
-    return this.tags.map(({ vector, type }) => {
+    const { tags, types } = this.layout;
+    return this.tags.map((vector, i) => {
       const value = valueAt(vector, row);
-      return value === null ? null : toWord(value, type);
+      return value === null ? null : toWord(value, types[tags[i]]);
     });
   }
 
@@ -121,14 +141,12 @@ export class RowPlacer {
 
   /** `table` is the definition as it is now, which may have learnt of outlying times. */
   fields(table: TableDefinition): Map<number, Column> {
-    const ids = new Set(fieldIdsOf(table));
     const { rowCount, columns } = this.batch;
-    return new Map(
-      this.table.columns.flatMap((column, i) =>
-        ids.has(column.id)
-          ? [[column.id, toColumn(columns[i], rowCount, columnType(column))] as const]
-          : [],
-      ),
-    );
+    const { fields, time, types } = this.layout;
+    const stored = new Map<number, Column>();
+    for (const i of table.hasOutlyingTimes && time >= 0 ? [time, ...fields] : fields) {
+      stored.set(this.table.columns[i].id, toColumn(columns[i], rowCount, types[i]));
+    }
+    return stored;
   }
 }

@@ -40,29 +40,54 @@ function align(offset: number): number {
   return (offset + 7) & ~7;
 }
 
-export function encodeOperations(out: ByteWriter, operations: readonly Operation[]): void {
-  const lanes: Uint8Array[] = [];
-  const outlines = operations.map((operation): Outline => {
-    if (operation.kind !== 'rows') return operation;
-    const { rowCount, series, time, fields } = operation.rows;
-    const addLane = (lane: Lane | null): 0 | 1 => {
-      if (lane === null) return 0;
-      lanes.push(new Uint8Array(lane.buffer, lane.byteOffset, rowCount * lane.BYTES_PER_ELEMENT));
-      return 1;
-    };
-    addLane(series);
-    const columns = [[0, time] as const, ...fields].map(([id, column]): ColumnOutline => {
-      addLane(column.values);
-      return [id, addLane(column.nulls), addLane(column.remainders), column.dictionary];
-    });
-    return { kind: 'rows', storageId: operation.storageId, rowCount, columns };
-  });
+/** A short lane lives on the heap, and asking for its memory costs more than copying its values. */
+const SHORT_LANE = 8;
 
-  const json = Buffer.from(JSON.stringify(outlines));
-  out.uint32(json.length);
-  for (const bytes of [json, ...lanes]) {
-    out.raw(bytes);
-    while (out.length !== align(out.length)) out.uint8(0);
+function writeLane(out: ByteWriter, lane: Lane, rowCount: number): void {
+  if (rowCount > SHORT_LANE) {
+    out.raw(new Uint8Array(lane.buffer, lane.byteOffset, rowCount * lane.BYTES_PER_ELEMENT));
+  } else {
+    for (let row = 0; row < rowCount; row++) {
+      if (lane instanceof Float64Array) out.float64(lane[row]);
+      else if (lane instanceof Int32Array) out.uint32(lane[row]);
+      else out.uint8(lane[row]);
+    }
+  }
+  pad(out);
+}
+
+function pad(out: ByteWriter): void {
+  while (out.length !== align(out.length)) out.uint8(0);
+}
+
+function outlineOf(operation: Operation): Outline {
+  if (operation.kind !== 'rows') return operation;
+  const { rowCount, time, fields } = operation.rows;
+  const columns: ColumnOutline[] = [];
+  const add = ({ nulls, remainders, dictionary }: Column, id: number): void => {
+    columns.push([id, nulls === null ? 0 : 1, remainders === null ? 0 : 1, dictionary]);
+  };
+  add(time, 0);
+  fields.forEach(add);
+  return { kind: 'rows', storageId: operation.storageId, rowCount, columns };
+}
+
+export function encodeOperations(out: ByteWriter, operations: readonly Operation[]): void {
+  const json = JSON.stringify(operations.map(outlineOf));
+  const sizeBytes = Buffer.byteLength(json);
+  out.uint32(sizeBytes);
+  out.reserve(sizeBytes);
+  out.length += out.bytes.write(json, out.length);
+  pad(out);
+  for (const operation of operations) {
+    if (operation.kind !== 'rows') continue;
+    const { rowCount, series, time, fields } = operation.rows;
+    writeLane(out, series, rowCount);
+    for (const { values, nulls, remainders } of [time, ...fields.values()]) {
+      writeLane(out, values, rowCount);
+      if (nulls !== null) writeLane(out, nulls, rowCount);
+      if (remainders !== null) writeLane(out, remainders, rowCount);
+    }
   }
 }
 

@@ -7,6 +7,7 @@ const SCHEMA = `
   CREATE TABLE t (id serial PRIMARY KEY, n int DEFAULT 1 CHECK (n > 0), note text);
   CREATE INDEX ON t (lower(note));
   CREATE VIEW v AS SELECT id FROM t;
+  CREATE ROLE reader IN ROLE pg_read_all_data;
   COMMENT ON DATABASE sydra IS 'Ours'`;
 
 t.test('every system relation can be read, and no NOT NULL column holds NULL', async (t) => {
@@ -67,7 +68,7 @@ t.test('each database and each user has its own view of the catalog', async (t) 
     "SELECT table_catalog, table_name FROM information_schema.tables WHERE table_schema = 'public'";
   t.same(await server.sql(tables), [['sydra', 'here']]);
   t.same(await server.sql(tables, { database: 'other' }), [['other', 'there']]);
-  const roles = 'SELECT rolname FROM pg_roles ORDER BY 1';
+  const roles = 'SELECT rolname FROM pg_roles WHERE rolcanlogin ORDER BY 1';
   t.same(await server.sql(roles, { user: 'grafana' }), [['grafana'], ['sydra']]);
   t.same(await server.sql(roles), [['sydra']]);
 });
