@@ -43,6 +43,7 @@ export const SqlState = {
   readOnlySqlTransaction: '25006',
   noActiveSqlTransaction: '25P01',
   inFailedSqlTransaction: '25P02',
+  idleInTransactionSessionTimeout: '25P03',
   invalidSqlStatementName: '26000',
   invalidAuthorizationSpecification: '28000',
   invalidPassword: '28P01',
@@ -97,8 +98,10 @@ export const SqlState = {
   objectNotInPrerequisiteState: '55000',
   objectInUse: '55006',
   cantChangeRuntimeParam: '55P02',
+  lockNotAvailable: '55P03',
   queryCanceled: '57014',
   adminShutdown: '57P01',
+  idleSessionTimeout: '57P05',
   ioError: '58030',
   configFileError: 'F0000',
   internalError: 'XX000',
@@ -113,7 +116,15 @@ export interface Span {
   readonly end: number;
 }
 
+/** What a constraint's error is about. Programs tell one violation from another by these names. */
+export interface ErrorSubject {
+  readonly table: string;
+  readonly column?: string;
+  readonly constraint?: string;
+}
+
 export interface ErrorDetails {
+  readonly subject?: ErrorSubject;
   readonly detail?: string;
   readonly hint?: string;
   readonly span?: Span;
@@ -125,6 +136,7 @@ export class SydraError extends Error {
   readonly code: SqlStateCode;
   readonly detail: string | undefined;
   readonly hint: string | undefined;
+  readonly subject: ErrorSubject | undefined;
   /** Set late where the fault is found by code that never sees the statement. */
   span: Span | undefined;
   /** Where in a COPY's data the fault is. */
@@ -136,6 +148,7 @@ export class SydraError extends Error {
     this.code = code;
     this.detail = details.detail;
     this.hint = details.hint;
+    this.subject = details.subject;
     this.span = details.span;
   }
 }

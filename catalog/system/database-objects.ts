@@ -1,7 +1,7 @@
 import type { Definitions } from '../relation.js';
 import type { Batch } from '../vector.js';
 import { named, type NamedObject, PG_CATALOG, PUBLIC, SCHEMAS } from './built-in-objects.js';
-import { isSearched } from './qualified-names.js';
+import { isSearched, type QualifiedName } from './qualified-names.js';
 import {
   type Attribute,
   type ClassEntry,
@@ -15,6 +15,10 @@ import { BUILT_IN_TYPES, type TypeEntry } from './type-entries.js';
 interface SchemaObject extends NamedObject {
   readonly schema: NamedObject;
   readonly kind: string;
+}
+
+interface Searcher {
+  readonly searchesPublic: boolean;
 }
 
 /** Objects of one kind. Each of its indexes is built when it is first needed. */
@@ -32,9 +36,14 @@ export class Directory<T extends SchemaObject> {
     return this.byOid.get(oid);
   }
 
-  /** Without a schema, it looks in `pg_catalog` and then in `public`. */
-  find(schema: string | null, name: string): T | undefined {
-    if (schema === null) return this.find(PG_CATALOG.name, name) ?? this.find(PUBLIC.name, name);
+  /** Without a schema, it looks in `pg_catalog` and then, if that is searched, in `public`. */
+  search({ schema, name }: QualifiedName, { searchesPublic }: Searcher): T | undefined {
+    if (schema !== null) return this.find(schema, name);
+    const builtIn = this.find(PG_CATALOG.name, name);
+    return builtIn ?? (searchesPublic ? this.find(PUBLIC.name, name) : undefined);
+  }
+
+  find(schema: string, name: string): T | undefined {
     let byName = this.bySchema.get(schema);
     if (byName === undefined) {
       if (!named(SCHEMAS, schema)) return undefined;
@@ -49,9 +58,9 @@ export class Directory<T extends SchemaObject> {
   }
 
   /** Whether its name alone finds it. */
-  isVisible({ schema, name }: T): boolean {
+  isVisible({ schema, name }: T, { searchesPublic }: Searcher): boolean {
     if (schema !== PUBLIC) return isSearched(schema);
-    return this.find(PG_CATALOG.name, name) === undefined;
+    return searchesPublic && this.find(PG_CATALOG.name, name) === undefined;
   }
 }
 

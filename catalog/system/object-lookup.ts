@@ -2,14 +2,7 @@
 import { SqlState, type SqlStateCode, SydraError } from '../errors.js';
 import { quoteIdentifier } from '../types/identifiers.js';
 import type { RegKind } from '../types/sql-type.js';
-import {
-  COLLATIONS,
-  named,
-  type NamedObject,
-  PUBLIC,
-  SCHEMAS,
-  withOid,
-} from './built-in-objects.js';
+import { COLLATIONS, named, type NamedObject, SCHEMAS, withOid } from './built-in-objects.js';
 import {
   invalidName,
   isSearched,
@@ -37,28 +30,34 @@ function checkSchema(schema: string | null): void {
 }
 
 const CLASSES: Lookup = {
-  oidOf({ objects: { classes }, source }, text) {
+  oidOf(catalog, text) {
+    const { classes } = catalog.objects;
     const dotted = splitNames(text, '.')?.join('.') ?? text;
-    const whole = dotted.includes('.') ? classes.find(PUBLIC.name, dotted) : undefined;
+    const whole = dotted.includes('.')
+      ? classes.search({ schema: null, name: dotted }, catalog)
+      : undefined;
     // A table's name may hold dots, but that never hides a relation in a schema.
     if (whole && !named(SCHEMAS, dotted.split('.')[0])) return whole.oid;
-    const { schema, name } = parseQualifiedName(text, source.database);
-    const found = classes.find(schema, name) ?? whole;
+    const { schema, name } = parseQualifiedName(text, catalog.source.database);
+    const found = classes.search({ schema, name }, catalog) ?? whole;
     if (found) return found.oid;
     checkSchema(schema);
     return missing(SqlState.undefinedTable, 'relation', dotted);
   },
-  nameOf({ objects: { classes } }, oid) {
+  nameOf(catalog, oid) {
+    const { classes } = catalog.objects;
     const entry = classes.get(oid);
-    return entry && (classes.isVisible(entry) ? quoteIdentifier(entry.name) : qualified(entry));
+    return (
+      entry && (classes.isVisible(entry, catalog) ? quoteIdentifier(entry.name) : qualified(entry))
+    );
   },
 };
 
 const TYPES: Lookup = {
-  oidOf({ objects: { types }, source }, text) {
-    const { schema, name, isArray } = parseTypeName(text, source.database);
+  oidOf(catalog, text) {
+    const { schema, name, isArray } = parseTypeName(text, catalog.source.database);
     checkSchema(schema);
-    const entry = types.find(schema, name);
+    const entry = catalog.objects.types.search({ schema, name }, catalog);
     const oid = isArray ? entry?.arrayOid : entry?.oid;
     return oid || missing(SqlState.undefinedObject, 'type', name + (isArray ? '[]' : ''));
   },

@@ -68,6 +68,8 @@ export interface CatalogSource {
   /** What is derived from this array is kept for as long as the array is. */
   readonly functions: readonly FunctionSummary[];
   readonly casts: readonly CastSummary[];
+  /** The value of `search_path`. */
+  searchPath(): string;
   settings(): readonly SettingSummary[];
   activity(): readonly Activity[];
 }

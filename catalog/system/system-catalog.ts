@@ -1,9 +1,10 @@
 import { Rights } from '../role.js';
 import type { ObjectNames, RegKind } from '../types/sql-type.js';
 import type { Batch } from '../vector.js';
-import { named, PG_CATALOG, SCHEMAS } from './built-in-objects.js';
+import { named, PG_CATALOG, PUBLIC, SCHEMAS } from './built-in-objects.js';
 import { type DatabaseObjects, objectsOf } from './database-objects.js';
 import { LOOKUPS } from './object-lookup.js';
+import { splitNames } from './qualified-names.js';
 import { type RoleEntry, rolesOf } from './role-entries.js';
 import { type AllRoutines, routinesOf } from './routines.js';
 import { LIVE_CONTENTS, STABLE_CONTENTS } from './rows/index.js';
@@ -16,8 +17,10 @@ import { formatSqlType, formatTypeEntry } from './type-names.js';
 export type { CatalogSource, FunctionSummary, SettingSummary } from './source.js';
 export type { SystemRelation };
 
-/** `pg_catalog` and `information_schema`, as one connection sees them. It holds no state. */
+/** `pg_catalog` and `information_schema`, as one connection sees them. */
 export class SystemCatalog implements ObjectNames {
+  private path = { text: '', schemas: [] as readonly string[] };
+
   constructor(readonly source: CatalogSource) {}
 
   get objects(): DatabaseObjects {
@@ -34,6 +37,26 @@ export class SystemCatalog implements ObjectNames {
 
   get rights(): Rights {
     return new Rights(this.source.definitions, this.source.roleId);
+  }
+
+  /** The schemas of `search_path` that exist. `pg_catalog` is searched even if it is not one. */
+  get searchPath(): readonly string[] {
+    const text = this.source.searchPath();
+    if (text !== this.path.text) {
+      const names = [...new Set(splitNames(text, ','))];
+      this.path = { text, schemas: names.filter((name) => this.schemaExists(name)) };
+    }
+    return this.path.schemas;
+  }
+
+  get searchesPublic(): boolean {
+    return this.searchPath.includes(PUBLIC.name);
+  }
+
+  /** For the names in a stored definition, whose meaning no later `search_path` changes. */
+  withPublicSearched(): SystemCatalog {
+    const searchPath = { value: () => PUBLIC.name };
+    return new SystemCatalog(Object.create(this.source, { searchPath }) as CatalogSource);
   }
 
   schemaExists(name: string): boolean {
@@ -69,7 +92,7 @@ export class SystemCatalog implements ObjectNames {
     const entry = types.get(oid);
     if (entry === undefined) return undefined;
     const name = formatTypeEntry(entry, modifier);
-    return types.isVisible(entry) ? name : `${entry.schema.name}.${name}`;
+    return types.isVisible(entry, this) ? name : `${entry.schema.name}.${name}`;
   }
 
   /** The whole store, as JSON. */

@@ -43,7 +43,7 @@ export class PlanCache {
 
   constructor(private readonly store: Store) {}
 
-  shapeOf(sql: string, { database, user, roleId, timeZone }: CallContext): Shape | null {
+  shapeOf(sql: string, { catalog, database, user, roleId, timeZone }: CallContext): Shape | null {
     if (sql.length > MAX_TEXT_LENGTH || NEEDS_GRAMMAR.test(sql)) return null;
     const strings: Shape['strings'][number][] = [];
     const outline = sql.replace(QUOTED, (whole, inner: string | undefined, start: number) => {
@@ -51,7 +51,10 @@ export class PlanCache {
       strings.push({ start, text: inner.replaceAll("''", "'") });
       return "''";
     });
-    return { key: `${database}\0${user}\0${roleId}\0${timeZone.name}\0${outline}`, strings };
+    return {
+      key: `${database}\0${user}\0${roleId}\0${timeZone.name}\0${catalog.searchPath.join()}\0${outline}`,
+      strings,
+    };
   }
 
   find(shape: Shape, context: CallContext): ReadyQuery | undefined {

@@ -77,12 +77,20 @@ export function claimName(
 /** The name for a new relation. */
 export function newName(definer: Definer, name: RelationName): string {
   const { options } = definer.validation();
+  const { catalog } = options.context;
+  const { path, span } = name;
   const own = ownName(name, options);
-  const [schema] = own.split('.');
-  if (name.path.length === 1 || !options.context.catalog.schemaExists(schema)) return own;
-  throw new SydraError(SqlState.insufficientPrivilege, `permission denied to create "${own}"`, {
-    span: name.span,
-  });
+  const denied = (whole: string): SydraError =>
+    new SydraError(SqlState.insufficientPrivilege, `permission denied to create "${whole}"`, {
+      span,
+    });
+  if (path.length > 1 && catalog.schemaExists(own.split('.')[0])) throw denied(own);
+  const namesPublic = own !== path.join('.');
+  const schema = namesPublic ? 'public' : catalog.searchPath.at(0);
+  if (schema === 'public') return own;
+  if (schema !== undefined) throw denied(`${schema}.${own}`);
+  const message = 'no schema has been selected to create in';
+  throw new SydraError(SqlState.invalidSchemaName, message, { span });
 }
 
 /** Stores a table that SQL has made or changed, and returns it as it is stored. */

@@ -6,6 +6,7 @@ import {
   findSystemRelation,
   findUserRelation,
   ownName,
+  reachesPublic,
   requireUserRelation,
 } from '../validate/relation-names.js';
 import { requireTable } from '../validate/tables.js';
@@ -76,9 +77,11 @@ export function findObject(
   const { options } = definer.validation();
   const own = ownName(name, options);
   if (findSystemRelation(name, options) !== undefined) requireUserRelation(name, options);
-  const found = object === 'index' ? findIndexOwner(definer, own) : findUserRelation(name, options);
+  const isSought = reachesPublic(name, options);
+  const found =
+    object === 'index' && isSought ? findIndexOwner(definer, own) : findUserRelation(name, options);
   if (found !== undefined && (object === 'index' || found.kind === object)) return found;
-  if (isNameTaken(definer, own))
+  if (isSought && isNameTaken(definer, own))
     throw new SydraError(
       SqlState.wrongObjectType,
       `"${own}" is not ${object === 'index' ? 'an' : 'a'} ${object}`,

@@ -6,9 +6,10 @@ import { BRANCHES } from './branches.js';
 import { compileCall, oncePerBucket } from './calls.js';
 import type { PhysicalPlanner } from './physical-plan.js';
 import type { Run } from './run.js';
+import { sleepThrough } from './sleep.js';
 import { compileSubquery } from './subquery.js';
 
-/** Gives an expression's value for each row of a batch. Only a subquery makes it a promise. */
+/** Gives an expression's value for each row of a batch. Only what `waits` makes it a promise. */
 export type Evaluator = (batch: Batch, run: Run) => Vector | Promise<Vector>;
 
 export async function evaluateAll(
@@ -24,8 +25,11 @@ export async function evaluateAll(
   return vectors;
 }
 
-function hasSubquery(expression: Bound): boolean {
-  return someNode(expression, ({ kind }) => kind === 'subquery');
+function waits(expression: Bound): boolean {
+  return someNode(
+    expression,
+    (node) => node.kind === 'subquery' || (node.kind === 'call' && node.callee.sleeps === true),
+  );
 }
 
 /** The input of an expression that uses no column. */
@@ -92,7 +96,12 @@ export class ExpressionCompiler {
   private call(expression: BoundOf<'call'>): Evaluator {
     const apply = compileCall(expression);
     const args = this.compileAll(expression.args);
-    if (hasSubquery(expression))
+    if (expression.callee.sleeps)
+      return async (batch, run) => {
+        const durations = apply(await evaluateAll(args, batch, run), batch.rowCount, run.context);
+        return sleepThrough(durations, batch.rowCount, run.pacer);
+      };
+    if (waits(expression))
       return async (batch, run) =>
         apply(await evaluateAll(args, batch, run), batch.rowCount, run.context);
     return (batch, run) =>
@@ -133,7 +142,7 @@ export class ExpressionCompiler {
     args,
   }: BoundOf<'and'> | BoundOf<'or'> | BoundOf<'case'> | BoundOf<'coalesce'>): Evaluator {
     const branches = args.map((arg) => this.forSomeRows(arg));
-    if (args.some(hasSubquery)) {
+    if (args.some(waits)) {
       return async (batch, run) => {
         const steps = BRANCHES[kind](args.length, batch.rowCount);
         let step = steps.next();

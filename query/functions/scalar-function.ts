@@ -49,6 +49,8 @@ export interface ScalarFunction extends Signature {
   readonly strict: boolean;
   /** A volatile function is called for every row, even with constant arguments. */
   readonly volatile: boolean;
+  /** It evaluates to milliseconds, for which the executor waits before it gives `void`. */
+  readonly sleeps?: true;
   /** `types` are those of the arguments as they are passed, for functions that take any type. */
   bind(types: readonly SqlType[]): Evaluate;
   /**

@@ -1,4 +1,9 @@
-import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
+import {
+  type ErrorDetails,
+  SqlState,
+  type SqlStateCode,
+  SydraError,
+} from '../../catalog/errors.js';
 import { columnType, keyColumnsOf } from '../../catalog/table.js';
 import { type Batch, rowRange, valueAt, type Vector } from '../../catalog/vector.js';
 import type { KeyMatches, Transaction } from '../../storage/store.js';
@@ -17,9 +22,9 @@ export class RowError extends SydraError {
     readonly row: number,
     code: SqlStateCode,
     message: string,
-    { detail }: { detail: string },
+    details: ErrorDetails,
   ) {
-    super(code, message, { detail });
+    super(code, message, details);
   }
 }
 
@@ -60,13 +65,13 @@ export class TableWriter {
             row,
             SqlState.checkViolation,
             `new row for relation "${table}" violates check constraint "${this.checks[broken][0]}"`,
-            { detail },
+            { detail, subject: { table, constraint: this.checks[broken][0] } },
           )
         : new RowError(
             row,
             SqlState.notNullViolation,
             `null value in column "${columns[missing].name}" of relation "${table}" violates not-null constraint`,
-            { detail },
+            { detail, subject: { table, column: columns[missing].name } },
           );
     }
   }
@@ -133,6 +138,7 @@ export class TableWriter {
       `duplicate key value violates unique constraint "${keyNameOf(table)}"`,
       {
         detail: `Key (${names})=(${this.describe(rows, row, this.keyPositions)}) already exists.`,
+        subject: { table: table.name, constraint: keyNameOf(table) },
       },
     );
   }

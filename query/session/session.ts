@@ -77,6 +77,7 @@ export class Session {
       roleId,
       functions: FUNCTIONS,
       casts: engine.casts,
+      searchPath: () => settings.get('search_path') ?? '',
       settings: () => settings.summaries(),
       activity: () => engine.backends.activity(this),
     });

@@ -32,7 +32,6 @@ type Row = readonly [
 
 const ON = only(BOOLEAN, /^on$/);
 const OFF = only(BOOLEAN, /^off$/);
-const NO_TIMEOUT = only(DURATION, /^0$/);
 const C_LOCALE = spelled({ C: /^(C|POSIX)?$/ });
 const ISOLATION = only(
   oneOf('serializable', 'repeatable read', 'read committed', 'read uncommitted'),
@@ -45,11 +44,11 @@ const INTERVAL_STYLE = oneOf('postgres', 'postgres_verbose', 'sql_standard', 'is
 const ENCODING = spelled({ UTF8: /^'?(utf-?8|unicode)'?$/i, SQL_ASCII: /^sql_ascii$/i });
 const DATE_STYLE = spelled({ 'ISO, MDY': /^(iso|mdy|us)(\s*,\s*(iso|mdy|us))?$/i });
 
-/** Names are always sought in `pg_catalog` and `public`, so a path must come to just that. */
+/** The names in `information_schema` must always be written with their schema. */
 const SEARCH_PATH = text((value, name) => {
   const schemas = value.trim() === '' ? [] : splitNames(value, ',');
   if (schemas === undefined) return undefined;
-  if (schemas.includes('public') && !schemas.includes('information_schema')) return value;
+  if (!schemas.includes('information_schema')) return value;
   throw unsupported(`${name} = '${value}'`);
 });
 
@@ -81,10 +80,10 @@ const BY_CATEGORY: Readonly<Record<string, readonly Row[]>> = {
     ['default_transaction_isolation', 'read committed', ISOLATION,
       'The isolation level of new transactions.'],
     ['default_transaction_read_only', 'off', BOOLEAN, 'Whether new transactions are read-only.'],
-    ['idle_in_transaction_session_timeout', '0', NO_TIMEOUT,
+    ['idle_in_transaction_session_timeout', '0', DURATION,
       'How long a client may idle in a transaction; 0 is for ever.'],
-    ['idle_session_timeout', '0', NO_TIMEOUT, 'How long a client may idle; 0 is for ever.'],
-    ['lock_timeout', '0', NO_TIMEOUT, 'How long a statement may wait for a lock; 0 is for ever.'],
+    ['idle_session_timeout', '0', DURATION, 'How long a client may idle; 0 is for ever.'],
+    ['lock_timeout', '0', DURATION, 'How long a statement may wait for a lock; 0 is for ever.'],
     ['row_security', 'on', BOOLEAN, 'No effect: there are no row policies.'],
     ['search_path', '"$user", public', SEARCH_PATH, 'The schemas in which names are looked up.'],
     ['session_replication_role', 'origin', only(oneOf('origin', 'replica', 'local'), /^origin$/),

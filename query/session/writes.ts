@@ -17,6 +17,7 @@ import { validateModification } from '../validate/modifications.js';
 import { validateQuery } from '../validate/query.js';
 import { Validation } from '../validate/validation.js';
 import type { Execution, Session } from './session.js';
+import { durationMs } from './setting-values.js';
 
 /** Each waiter for one row may lose it to each other once, so rows get more tries than tables. */
 const MAX_ATTEMPTS = { rows: 1000, definitions: 3 };
@@ -120,7 +121,7 @@ export class Writes implements Definer {
     for (let attempt = 0; attempt < maxAttempts; attempt++) {
       transaction.startWriting();
       const result = await work();
-      if (await transaction.claim(this.execution.signal)) return result;
+      if (await this.claim()) return result;
       transaction.rollbackTo(savepoint);
       if (pacer.due) await pacer.pause();
     }
@@ -131,6 +132,27 @@ export class Writes implements Definer {
         hint: 'Other writers changed the same rows each time that the statement ran.',
       },
     );
+  }
+
+  /** Waits for other writers of the same rows, for as long as `lock_timeout` allows. */
+  private async claim(): Promise<boolean> {
+    const { signal } = this.execution;
+    const timeout = this.session.settings.get('lock_timeout') ?? '0';
+    if (timeout === '0') return this.transaction.claim(signal);
+    const expiry = new AbortController();
+    const timer = setTimeout(() => {
+      const message = 'canceling statement due to lock timeout';
+      expiry.abort(new SydraError(SqlState.lockNotAvailable, message));
+    }, durationMs(timeout));
+    const cancel = (): void => expiry.abort(signal.reason);
+    if (signal.aborted) cancel();
+    signal.addEventListener('abort', cancel);
+    try {
+      return await this.transaction.claim(expiry.signal);
+    } finally {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', cancel);
+    }
   }
 
   private preparedInsert(statement: Modification): PreparedInsert | null {

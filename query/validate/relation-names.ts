@@ -23,6 +23,12 @@ export function ownName(name: RelationName, names: NameContext): string {
   return (path.length > 1 && path[0] === 'public' ? path.slice(1) : path).join('.');
 }
 
+/** Whether a name so written is looked for in `public`, where users' relations are. */
+export function reachesPublic(name: RelationName, names: NameContext): boolean {
+  const path = withinDatabase(name, names);
+  return (path.length > 1 && path[0] === 'public') || names.context.catalog.searchesPublic;
+}
+
 export function findSystemRelation(
   name: RelationName,
   names: NameContext,
@@ -43,6 +49,7 @@ export function findUserRelation(
     definitions,
     context: { database },
   } = names;
+  if (!reachesPublic(name, names)) return undefined;
   return (
     definitions.findRelation(database, ownName(name, names)) ??
     definitions.findRelation(database, name.path.join('.'))

@@ -9,7 +9,7 @@ import { tryCoerce } from './coercion.js';
 import { ExpressionBinder } from './expressions.js';
 import { Scope, scopeColumns, TOP_LEVEL } from './scope.js';
 import { scanOf } from './tables.js';
-import type { Validation } from './validation.js';
+import { Validation } from './validation.js';
 
 /** A table's CHECK constraints, over a row that has its columns. */
 export interface RowRules {
@@ -83,9 +83,14 @@ export function defaultOf(validation: Validation, column: ColumnDefinition): Bou
     return assignTo(validation, callOf({ ...next, volatile: true }, []), column);
   }
   if (column.default === undefined) return constant(columnType(column), null);
-  return assignTo(
-    validation,
-    definitionBinder(validation, '', [], 'DEFAULT expression').bind(parsed(column, column.default)),
-    column,
-  );
+  const binder = definitionBinder(withPublicSearched(validation), '', [], 'DEFAULT expression');
+  return assignTo(validation, binder.bind(parsed(column, column.default)), column);
+}
+
+/** A default names its sequence without a schema. */
+function withPublicSearched(validation: Validation): Validation {
+  const { options, context } = validation;
+  if (context.catalog.searchesPublic) return validation;
+  const catalog = context.catalog.withPublicSearched();
+  return new Validation({ ...options, context: { ...context, catalog } });
 }

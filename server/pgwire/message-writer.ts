@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { SydraError } from '../../catalog/errors.js';
+import { PUBLIC } from '../../catalog/system/built-in-objects.js';
 import type { ResultColumn } from '../../query/engine.js';
 import type { Notice } from '../../query/session/outcome.js';
 import { ByteWriter } from '../../storage/codec/bytes.js';
@@ -94,7 +95,7 @@ export class MessageWriter {
   /** `sql` is the text that the error's span lies in. */
   error(
     severity: 'ERROR' | 'FATAL',
-    { code, message, detail, hint, span, where }: SydraError,
+    { code, message, detail, hint, span, where, subject }: SydraError,
     sql = '',
   ): void {
     const position = span && String([...sql.slice(0, span.start)].length + 1);
@@ -107,6 +108,10 @@ export class MessageWriter {
       H: hint,
       P: position,
       W: where,
+      s: subject && PUBLIC.name,
+      t: subject?.table,
+      c: subject?.column,
+      n: subject?.constraint,
     });
   }
 

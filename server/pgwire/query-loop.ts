@@ -13,6 +13,18 @@ const STATUS_BYTES = { idle: 'I', open: 'T', failed: 'E' } as const;
 /** Of a statement in `pg_stat_activity`, as in PostgreSQL. */
 const MAX_SHOWN_LENGTH = 1024;
 const KNOWN_TYPES = 'QPBDECSHFdcf';
+const IDLE_LIMITS = {
+  session: {
+    setting: 'idle_session_timeout',
+    code: SqlState.idleSessionTimeout,
+    name: 'idle-session',
+  },
+  block: {
+    setting: 'idle_in_transaction_session_timeout',
+    code: SqlState.idleInTransactionSessionTimeout,
+    name: 'idle-in-transaction',
+  },
+};
 const REPORTED_SETTINGS = SETTING_DEFINITIONS.filter((each) => each.reported);
 
 /** Answers the messages of a client that has logged in, one at a time. */
@@ -58,11 +70,11 @@ export class QueryLoop {
 
   /** Resolves when the client leaves, and rejects if it breaks the protocol. */
   async run(): Promise<void> {
-    const { reader, writer } = this;
+    const { writer } = this;
     const pacer = new Pacer();
     try {
       await this.ready();
-      for (let message = await reader.next(); message !== null; message = await reader.next()) {
+      for (let message = await this.next(); message !== null; message = await this.next()) {
         if (message.type === 'X') return;
         if (!KNOWN_TYPES.includes(message.type)) {
           throw protocolViolation(`invalid frontend message type ${message.type.charCodeAt(0)}`);
@@ -76,6 +88,20 @@ export class QueryLoop {
       await this.extended.closePortals();
       this.session.close();
     }
+  }
+
+  /** The next message. A client that idles for longer than its settings allow is cut off. */
+  private next(): Promise<Message | null> {
+    const { settings, block } = this.session;
+    const { setting, code, name } = IDLE_LIMITS[block.status === 'idle' ? 'session' : 'block'];
+    const timeout = this.inRequest ? '0' : (settings.get(setting) ?? '0');
+    if (timeout === '0') return this.reader.next();
+    const expiry = new AbortController();
+    const timer = setTimeout(
+      () => expiry.abort(new SydraError(code, `terminating connection due to ${name} timeout`)),
+      durationMs(timeout),
+    );
+    return this.reader.nextUnless(expiry.signal).finally(() => clearTimeout(timer));
   }
 
   private async answer(message: Message): Promise<void> {

@@ -1,7 +1,6 @@
 // The server, the connection and its settings.
 import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { PG_CATALOG, UTF8_ENCODING } from '../../../catalog/system/built-in-objects.js';
-import { splitNames } from '../../../catalog/system/qualified-names.js';
 import { arrayOf, BOOL, INT4, NAME, OID, TEXT, TIMESTAMPTZ } from '../../../catalog/types/index.js';
 import { VOID } from '../../../catalog/types/pseudo.js';
 import { unknownSetting } from '../../session/setting-definitions.js';
@@ -37,8 +36,7 @@ function setConfig(
 }
 
 function currentSchemas(context: CallContext, withImplicit: boolean): string[] {
-  const path = splitNames(context.setting('search_path') ?? '', ',') ?? [];
-  const schemas = [...new Set(path)].filter((name) => context.catalog.schemaExists(name));
+  const schemas = [...context.catalog.searchPath];
   return withImplicit && !schemas.includes(PG_CATALOG.name)
     ? [PG_CATALOG.name, ...schemas]
     : schemas;

@@ -7,6 +7,7 @@ import { OBJECT_INFORMATION } from './objects.js';
 import { PRIVILEGES } from './privileges.js';
 import { SEQUENCES } from './sequences.js';
 import { SIZES } from './sizes.js';
+import { SLEEP } from './sleep.js';
 import { STANDARD_SUPPORT } from './standard-support.js';
 
 export const SYSTEM_FUNCTIONS: readonly (ScalarFunction | TableFunction)[] = [
@@ -18,4 +19,5 @@ export const SYSTEM_FUNCTIONS: readonly (ScalarFunction | TableFunction)[] = [
   ...SEQUENCES,
   ...STANDARD_SUPPORT,
   KEYWORDS,
+  SLEEP,
 ];

@@ -57,13 +57,15 @@ function findOid(catalog: SystemCatalog, kind: RegKind, name: string): number | 
 const NONE_EXIST: Question<boolean> = () => undefined;
 
 const VISIBILITY: Readonly<Record<string, Question<boolean>>> = {
-  table({ objects: { classes } }, oid) {
+  table(catalog, oid) {
+    const { classes } = catalog.objects;
     const entry = classes.get(oid);
-    return entry && classes.isVisible(entry);
+    return entry && classes.isVisible(entry, catalog);
   },
-  type({ objects: { types } }, oid) {
+  type(catalog, oid) {
+    const { types } = catalog.objects;
     const entry = types.get(oid);
-    return entry && types.isVisible(entry);
+    return entry && types.isVisible(entry, catalog);
   },
   function({ routines }, oid) {
     const routine = routines.functions.get(oid);

@@ -76,11 +76,8 @@ t.test('each database and each user has its own view of the catalog', async (t) 
 t.test('a valid value that a setting would not honour is refused', async (t) => {
   const server = await startTestServer(t);
   for (const assignment of [
-    "lock_timeout = '1s'",
     'bytea_output = escape',
     'default_transaction_isolation = serializable',
-    'search_path = elsewhere',
-    'search_path = "not public"',
     'search_path = public, information_schema',
     'standard_conforming_strings = no',
   ]) {
