@@ -1,8 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { SqlState, SydraError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { compareText, countCharacters, indexAfter } from './code-points.js';
 import type { SqlType } from './sql-type.js';
+import { decodeUtf8 } from './utf8.js';
 import { exactly, invalidParameter } from './value-errors.js';
 
 /** Longer than PostgreSQL's 63, so that every name that ingest takes can be found in the catalog. */
@@ -10,17 +10,6 @@ const MAX_NAME_BYTES = LIMITS.nameBytes;
 const MAX_VARCHAR_LENGTH = 10_485_760;
 /** A modifier is the length plus this. */
 const MODIFIER_BIAS = 4;
-
-function receiveText(bytes: Buffer): string {
-  if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
-  // Decoding replaces what is invalid, so the text's bytes part from the input's there.
-  const repaired = Buffer.from(bytes.toString());
-  const culprit = bytes.find((byte, index) => byte === 0 || byte !== repaired[index]) ?? 0xef;
-  throw new SydraError(
-    SqlState.characterNotInRepertoire,
-    `invalid byte sequence for encoding "UTF8": 0x${culprit.toString(16).padStart(2, '0')}`,
-  );
-}
 
 function cutToName(text: string): string {
   if (Buffer.byteLength(text) <= MAX_NAME_BYTES) return text;
@@ -34,7 +23,7 @@ export const STRING = {
   preferred: false,
   parse: (text: string): string => text,
   format: (value: string): string => value,
-  receive: receiveText,
+  receive: decodeUtf8,
   send: (value: string): Buffer => Buffer.from(value),
   compare: compareText,
   hashKey: (value: string): string => value,
@@ -158,7 +147,7 @@ export const NAME: SqlType<string> = {
   sizeBytes: 64,
   parse: cutToName,
   receive(bytes) {
-    if (bytes.length <= MAX_NAME_BYTES) return receiveText(bytes);
+    if (bytes.length <= MAX_NAME_BYTES) return decodeUtf8(bytes);
     throw new SydraError(SqlState.nameTooLong, 'identifier too long');
   },
 };

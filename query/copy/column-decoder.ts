@@ -1,26 +1,16 @@
-import { isUtf8 } from 'node:buffer';
-import { SqlState, SydraError } from '../../catalog/errors.js';
 import { type ColumnDefinition, columnType } from '../../catalog/table.js';
+import { type PlainReader, plainReaderFor } from '../../catalog/types/plain-values.js';
 import type { Datum, SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
+import { decodeUtf8 } from '../../catalog/types/utf8.js';
 import type { Vector } from '../../catalog/vector.js';
 import { RawKeyCache } from '../../storage/raw-key-cache.js';
 import { vectorOf } from '../execute/vectors.js';
 import type { CopyFormat } from './copy-format.js';
-import { type PlainReader, plainReaderFor } from './plain-values.js';
 import type { RowScanner } from './row-scanner.js';
 
 /** A longer cell is seldom seen twice, and is not worth hashing. */
 const MAX_CACHED_BYTES = 256;
 const CACHE_BYTES = 4 * 1024 * 1024;
-
-export function decodeUtf8(bytes: Buffer): string {
-  if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
-  throw new SydraError(
-    SqlState.characterNotInRepertoire,
-    'invalid byte sequence for encoding "UTF8"',
-    { hint: "Send UTF-8. COPY can also read ENCODING 'WIN1252' or 'LATIN1', but not UTF-16." },
-  );
-}
 
 /** Turns the cells of one column into vectors: numbers where it can, and else codes of a dictionary. */
 export class ColumnDecoder {

@@ -3,8 +3,9 @@ import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { Pacer } from '../../catalog/pacer.js';
 import type { ColumnDefinition } from '../../catalog/table.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
+import { decodeUtf8 } from '../../catalog/types/utf8.js';
 import type { Batch } from '../../catalog/vector.js';
-import { ColumnDecoder, decodeUtf8 } from './column-decoder.js';
+import { ColumnDecoder } from './column-decoder.js';
 import type { CopyFormat } from './copy-format.js';
 import { badFormat, INCOMPLETE, RowScanner } from './row-scanner.js';
 

@@ -49,9 +49,10 @@ export class TableWriter {
   /** Raises the error of the first row that breaks NOT NULL or a CHECK. */
   async check(rows: Batch): Promise<void> {
     const { name: table, columns, key } = this.rules.table;
-    const required = columns.flatMap(({ notNull, role }, i) =>
-      notNull || (key === 'series' && role === 'time') ? [i] : [],
-    );
+    const required: number[] = [];
+    columns.forEach(({ notNull, role }, i) => {
+      if (notNull || (key === 'series' && role === 'time')) required.push(i);
+    });
     const outcomes: Vector[] = [];
     for (const [, evaluate] of this.checks) outcomes.push(await evaluate(rows, this.run));
 

@@ -1,4 +1,4 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { SettingSummary } from '../../catalog/system/system-catalog.js';
 import { findTimeZone, type TimeZone, UTC } from '../../catalog/time/time-zone.js';
@@ -74,6 +74,11 @@ export class Settings {
   /** `null` resets. A name with a dot is the application's own, and takes any value. */
   set(name: string, value: string | null, local: boolean): void {
     const key = name.toLowerCase();
+    if (key === 'role' || key === 'session_authorization') {
+      // A connection never leaves its role, so a return to it has nothing to do.
+      if (value === null || value === 'none') return;
+      throw unsupported(`SET ${key.replace('_', ' ').toUpperCase()}`);
+    }
     const definition = findSetting(name);
     if (definition === undefined && !name.includes('.')) throw unknownSetting(name);
     if (definition !== undefined && definition.accept === undefined) {

@@ -1,8 +1,9 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { typeByOid } from '../../catalog/types/index.js';
+import { plainReaderFor } from '../../catalog/types/plain-values.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
-import { decodeUtf8 } from '../../query/copy/column-decoder.js';
+import { decodeUtf8 } from '../../catalog/types/utf8.js';
 import type { ResultColumn, Rows } from '../../query/engine.js';
 import { Cursor } from '../../query/session/cursors.js';
 import { type NamedStatement, selected } from '../../query/session/outcome.js';
@@ -62,7 +63,7 @@ export class ExtendedQuery {
     const formats = message.list(() => message.int16());
     const raw = message.list(() => {
       const sizeBytes = message.int32();
-      return sizeBytes === -1 ? null : message.bytes(sizeBytes);
+      return sizeBytes === -1 ? null : { start: message.skip(sizeBytes), sizeBytes };
     });
     const resultFormats = message.list(() => message.int16());
     message.end();
@@ -77,9 +78,14 @@ export class ExtendedQuery {
     }
     const context = this.session.context();
     const parameters = binaryFlags(formats, raw.length, 'parameter').map((isBinary, i): Value => {
-      const bytes = raw[i];
-      if (bytes === null) return null;
-      return isBinary ? types[i].receive(bytes) : types[i].parse(decodeUtf8(bytes), context);
+      const place = raw[i];
+      if (place === null) return null;
+      const { source } = message;
+      const { start } = place;
+      const end = start + place.sizeBytes;
+      if (isBinary) return types[i].receive(source.subarray(start, end));
+      const plain = plainReaderFor(types[i], context)?.(source, start, end) ?? NaN;
+      return Number.isNaN(plain) ? types[i].parse(decodeUtf8(source, start, end), context) : plain;
     });
     const binary = binaryFlags(
       prepared?.columns ? resultFormats : [],
@@ -208,7 +214,7 @@ function declaredType(oid: number): SqlType | undefined {
 }
 
 function readTarget(message: Message): [isStatement: boolean, name: string] {
-  const [kind, name] = [message.bytes(1).toString('latin1'), message.text()];
+  const [kind, name] = [String.fromCharCode(message.source[message.skip(1)]), message.text()];
   message.end();
   if (kind !== 'S' && kind !== 'P') throw protocolViolation('expected a statement or a portal');
   return [kind === 'S', name];
@@ -222,7 +228,9 @@ function binaryFlags(codes: readonly number[], count: number, what: string): boo
   const wrong = codes.find((code) => code > 1);
   if (wrong !== undefined)
     throw new SydraError(SqlState.invalidParameterValue, `unsupported format code: ${wrong}`);
-  return Array.from({ length: count }, (_, i) => codes[codes.length === 1 ? 0 : i] === 1);
+  return codes.length > 1
+    ? codes.map((code) => code === 1)
+    : Array<boolean>(count).fill(codes[0] === 1);
 }
 
 /** The client reads rows by the description that it was given. */

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
-import { decodeUtf8 } from '../../query/copy/column-decoder.js';
+import { decodeUtf8 } from '../../catalog/types/utf8.js';
 
 /** PostgreSQL's own bound on a message from a client that has not logged in. */
 export const MAX_LOGIN_MESSAGE_BYTES = 10_000;
@@ -13,54 +13,64 @@ export function protocolViolation(message: string): SydraError {
   return new SydraError(SqlState.protocolViolation, message);
 }
 
-/** One message from the client, read field by field. */
+/** One message from the client, read field by field from where it lies in `source`. */
 export class Message {
-  private position = 0;
-
   constructor(
     readonly type: string,
-    private readonly body: Buffer,
+    readonly source: Buffer,
+    private position: number,
+    private readonly limit: number,
   ) {}
 
+  /** Passes over some bytes, and says where in `source` they start. */
+  skip(count: number): number {
+    if (count < 0 || this.position + count > this.limit)
+      throw protocolViolation('insufficient data left in message');
+    return (this.position += count) - count;
+  }
+
   int16(): number {
-    return this.bytes(2).readUInt16BE();
+    return this.source.readUInt16BE(this.skip(2));
   }
 
   int32(): number {
-    return this.bytes(4).readInt32BE();
+    return this.source.readInt32BE(this.skip(4));
   }
 
   bytes(count: number): Buffer {
-    if (count < 0 || this.position + count > this.body.length) {
-      throw protocolViolation('insufficient data left in message');
-    }
-    return this.body.subarray(this.position, (this.position += count));
+    return this.source.subarray(this.skip(count), this.position);
   }
 
   rest(): Buffer {
-    return this.bytes(this.body.length - this.position);
+    return this.bytes(this.limit - this.position);
   }
 
   /** Text that ends in a zero byte. */
   text(): string {
-    const end = this.body.indexOf(0, this.position);
-    if (end < 0) throw protocolViolation('invalid string in message');
-    return decodeUtf8(this.bytes(end + 1 - this.position).subarray(0, -1));
+    const { source, position } = this;
+    const end = source[position] === 0 ? position : source.indexOf(0, position);
+    if (end < 0 || end >= this.limit) throw protocolViolation('invalid string in message');
+    this.position = end + 1;
+    return decodeUtf8(source, position, end);
   }
 
   /** A count, and then that many of something. */
   list<T>(read: () => T): T[] {
-    return Array.from({ length: this.int16() }, read);
+    const items: T[] = [];
+    for (let count = this.int16(); count > 0; count--) items.push(read());
+    return items;
   }
 
   end(): void {
-    if (this.position < this.body.length) throw protocolViolation('invalid message format');
+    if (this.position < this.limit) throw protocolViolation('invalid message format');
   }
 }
 
 /** Cuts a socket's bytes into messages, as they are asked for. */
 export class MessageReader {
   private chunks: Buffer[] = [];
+  /** How much of the first chunk has been taken. */
+  private offset = 0;
   private bufferedBytes = 0;
   private ended = false;
   private wake: (() => void) | null = null;
@@ -122,7 +132,7 @@ export class MessageReader {
   ): Promise<Message | null> {
     const headerBytes = typeBytes + 4;
     while (this.bufferedBytes < headerBytes) if (!(await this.more(signal))) return null;
-    const length = this.front(headerBytes).readUInt32BE(typeBytes);
+    const length = this.front(headerBytes).readUInt32BE(this.offset + typeBytes);
     if (length < 4) throw protocolViolation('invalid message length');
     if (length > maxBytes)
       throw protocolViolation(`the message exceeds the limit of ${maxBytes} bytes`);
@@ -130,16 +140,20 @@ export class MessageReader {
     const sizeBytes = typeBytes + length;
     while (this.bufferedBytes < sizeBytes) if (!(await this.more(signal))) return null;
     const bytes = this.front(sizeBytes);
-    if (bytes.length === sizeBytes) this.chunks.shift();
-    else this.chunks[0] = bytes.subarray(sizeBytes);
+    const [start, end] = [this.offset, this.offset + sizeBytes];
+    if (end === bytes.length) this.chunks.shift();
+    this.offset = end === bytes.length ? 0 : end;
     this.bufferedBytes -= sizeBytes;
-    const type = typeBytes === 0 ? '' : String.fromCharCode(bytes[0]);
-    return new Message(type, bytes.subarray(headerBytes, sizeBytes));
+    const type = typeBytes === 0 ? '' : String.fromCharCode(bytes[start]);
+    return new Message(type, bytes, start + headerBytes, end);
   }
 
-  /** The first chunk, joined with the others if it is shorter than `sizeBytes`. */
+  /** The first chunk, joined with the others if less than `sizeBytes` is left of it. */
   private front(sizeBytes: number): Buffer {
-    if (this.chunks[0].length < sizeBytes) this.chunks = [Buffer.concat(this.chunks)];
+    const { chunks, offset } = this;
+    if (chunks[0].length - offset >= sizeBytes) return chunks[0];
+    chunks[0] = chunks[0].subarray(offset);
+    [this.chunks, this.offset] = [[Buffer.concat(chunks)], 0];
     return this.chunks[0];
   }
 

@@ -64,6 +64,8 @@ t.test('a user with no grants reaches no rows, by any way', async (t) => {
   t.equal(await ann.post('/write', 'other v=1 1'), 403);
   t.equal(await ann.post('/write?db=other', 'm v=1 1'), 403);
   t.equal(await ann.post('/__admin/flush'), 403);
+  await t.rejects(ann('SET ROLE sydra'), { code: '0A000' });
+  await t.resolves(ann('RESET ROLE; SET SESSION AUTHORIZATION DEFAULT'));
   t.same(await ann('SHOW is_superuser'), [['off']]);
   t.same(await admin('SELECT host, v FROM m'), [['a', '1']]);
 });

@@ -1,7 +1,7 @@
 // Reads the everyday spellings of numbers and times from bytes. Each gives NaN for anything else,
 // and the type's own parser then has the last word.
-import { daysFromCivil, daysInMonth } from '../../catalog/time/calendar.js';
-import type { SqlType, ValueContext } from '../../catalog/types/sql-type.js';
+import { daysFromCivil, daysInMonth } from '../time/calendar.js';
+import type { SqlType, ValueContext } from './sql-type.js';
 
 export type PlainReader = (bytes: Buffer, start: number, end: number) => number;
 
