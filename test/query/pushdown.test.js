@@ -24,7 +24,11 @@ function stepsOf(sql) {
   const validation = new Validation({
     language: 'sql',
     definitions: store.definitions,
-    context: { database: 'sydra', timeZone: UTC, catalog: { findRelation: () => undefined } },
+    context: {
+      database: 'sydra',
+      timeZone: UTC,
+      catalog: { searchesPublic: true, findRelation: () => undefined },
+    },
     parameterTypes: [],
     parameterValues: [],
     starLimits: new Map(),
