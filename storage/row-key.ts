@@ -8,12 +8,35 @@
 //
 // A row whose key holds a NULL that is distinct from all others is numbered as in an unkeyed table.
 import { type TableDefinition, timeColumnOf } from '../catalog/table.js';
+import type { Int64 } from '../catalog/types/sql-type.js';
 
 /** A double holds every microsecond within this of 1970, with room for partitions beyond it. */
 export const MAX_TIME_US = 9e15;
 
-/** Where rows with other times are put. Their true time is a field, under the time column's id. */
-export const OUTLYING_POSITIONS = { early: -9.002e15, late: 9.002e15, none: 9.004e15 } as const;
+const FIRST_OUTLYING = 9.002e15;
+const NULL_POSITION = 9.004e15;
+/** A far-off time has more bits than a double, so this many of them go into the tiebreak. */
+const LOW_BITS = 40;
+const INFINITE_STEPS = 2 ** (64 - LOW_BITS);
+
+/** A time beyond `MAX_TIME_US` only orders its row. Its value is a field, under the time column's id. */
+export function positionOf(timeUs: Int64 | null): number {
+  if (timeUs === null) return NULL_POSITION;
+  if (timeUs >= -MAX_TIME_US && timeUs <= MAX_TIME_US) return Number(timeUs);
+  const sign = timeUs < 0 ? -1 : 1;
+  const steps = Number.isFinite(Number(timeUs))
+    ? Number(BigInt(timeUs) >> BigInt(LOW_BITS))
+    : sign * INFINITE_STEPS;
+  return sign * FIRST_OUTLYING + steps;
+}
+
+/** Of a keyed row that SQL wrote. */
+export function tiebreakOf(timeUs: Int64 | null): number {
+  const size = Math.abs(Number(timeUs));
+  return timeUs === null || size <= MAX_TIME_US || size === Infinity
+    ? 0
+    : Number(BigInt.asUintN(LOW_BITS, BigInt(timeUs)));
+}
 
 /** Above any count of nanoseconds. */
 export const FIRST_ROW_NUMBER = 1000;

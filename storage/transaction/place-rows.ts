@@ -2,13 +2,10 @@ import { columnType, keyColumnsOf, type TableDefinition } from '../../catalog/ta
 import type { Int64, SqlType } from '../../catalog/types/sql-type.js';
 import { type Batch, valueAt, type Vector } from '../../catalog/vector.js';
 import { type Column, ColumnBuffer } from '../column.js';
-import { MAX_TIME_US, OUTLYING_POSITIONS } from '../row-key.js';
+import { MAX_TIME_US, positionOf, tiebreakOf } from '../row-key.js';
 import type { TagValues } from '../series/series-index.js';
 import type { SeriesNumbering } from '../series/series-numbering.js';
 import { toColumn, toWord } from '../value-coding.js';
-
-/** Stands for an infinite time in a tiebreak, which must be finite to be compared. */
-const FARTHEST = 1e300;
 
 /** Where in a batch a table's columns are, by what storage does with them. */
 interface RowLayout {
@@ -105,16 +102,15 @@ export class RowPlacer {
   }
 
   position(row: number): number {
-    const timeUs = this.time === undefined ? 0 : (valueAt(this.time, row) as Int64 | null);
-    if (timeUs === null) return OUTLYING_POSITIONS.none;
-    if (timeUs > MAX_TIME_US) return OUTLYING_POSITIONS.late;
-    return timeUs < -MAX_TIME_US ? OUTLYING_POSITIONS.early : Number(timeUs);
+    return positionOf(this.timeUs(row));
   }
 
-  /** Of a keyed row. Outlying times share a position, and are told apart here. */
   tiebreak(row: number): number {
-    if (this.time === undefined || Math.abs(this.position(row)) <= MAX_TIME_US) return 0;
-    return Math.max(-FARTHEST, Math.min(Number(valueAt(this.time, row)), FARTHEST));
+    return tiebreakOf(this.timeUs(row));
+  }
+
+  private timeUs(row: number): Int64 | null {
+    return this.time === undefined ? 0 : (valueAt(this.time, row) as Int64 | null);
   }
 
   hasOutlyingTimes(): boolean {
