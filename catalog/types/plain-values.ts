@@ -6,7 +6,7 @@ import type { SqlType, ValueContext } from './sql-type.js';
 export type PlainReader = (bytes: Buffer, start: number, end: number) => number;
 
 /** As many digits as can't overflow each type. */
-const SAFE_DIGITS = new Map([
+export const SAFE_DIGITS: ReadonlyMap<string, number> = new Map([
   ['int2', 4],
   ['int4', 9],
   ['int8', 15],
@@ -64,8 +64,6 @@ function readTimestamp(
   localOffsetSeconds: number,
   hasZone: boolean,
 ): number {
-  const at = (offset: number, length: number): number =>
-    digits(bytes, start + offset, start + offset + length);
   if (end - start < 19 || bytes[start + 4] !== 0x2d || bytes[start + 7] !== 0x2d) return NaN;
   if (
     (bytes[start + 10] !== 0x20 && bytes[start + 10] !== 0x54) ||
@@ -73,14 +71,12 @@ function readTimestamp(
     bytes[start + 16] !== 0x3a
   )
     return NaN;
-  const [year, month, day, hour, minute, second] = [
-    at(0, 4),
-    at(5, 2),
-    at(8, 2),
-    at(11, 2),
-    at(14, 2),
-    at(17, 2),
-  ];
+  const year = digits(bytes, start, start + 4);
+  const month = digits(bytes, start + 5, start + 7);
+  const day = digits(bytes, start + 8, start + 10);
+  const hour = digits(bytes, start + 11, start + 13);
+  const minute = digits(bytes, start + 14, start + 16);
+  const second = digits(bytes, start + 17, start + 19);
   if (!(
     year >= 1700 &&
     year < 2250 &&

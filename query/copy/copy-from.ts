@@ -11,6 +11,7 @@ import { columnNamed } from '../validate/modifications.js';
 import { requireUserRelation } from '../validate/relation-names.js';
 import { bindRowRules, defaultOf, definitionBinder } from '../validate/row-rules.js';
 import { requireTable } from '../validate/tables.js';
+import type { CopyMemory } from './cell-decoders.js';
 import { copyFormat } from './copy-format.js';
 import { RowDecoder } from './decode-rows.js';
 
@@ -23,7 +24,11 @@ export interface CopyIn {
   receive(chunks: AsyncIterable<Buffer>): Promise<number>;
 }
 
-export function startCopyIn(statement: Extract<Copy, { direction: 'in' }>, writes: Writes): CopyIn {
+export function startCopyIn(
+  statement: Extract<Copy, { direction: 'in' }>,
+  writes: Writes,
+  memory: CopyMemory,
+): CopyIn {
   const { transaction } = writes;
   const validation = writes.validation();
   const { context, definitions } = validation.options;
@@ -59,28 +64,30 @@ export function startCopyIn(statement: Extract<Copy, { direction: 'in' }>, write
   const filter = condition && new ExpressionCompiler(rules.row, planner).compile(condition);
 
   const receive = (chunks: AsyncIterable<Buffer>): Promise<number> =>
-    writes.withRun(async (run) => {
-      const writer = new TableWriter(rules, planner, transaction, run);
-      const decoder = new RowDecoder(table.name, given, format, context);
-      let rowCount = 0;
-      for await (const { batch, lines } of decoder.decode(chunks, run.pacer)) {
-        const all = {
-          rowCount: batch.rowCount,
-          columns: await evaluateAll(evaluators, batch, run),
-        };
-        const kept = filter && rowsWhere(await filter(all, run), all.rowCount);
-        const rows = kept === null ? all : keepRows(all, kept);
-        try {
-          await writer.check(rows);
-          await writes.attempt(() => writer.insert(rows));
-        } catch (error) {
-          throw error instanceof RowError
-            ? decoder.placed(error, lines[kept?.[error.row] ?? error.row])
-            : error;
+    writes
+      .withRun(async (run) => {
+        const writer = new TableWriter(rules, planner, transaction, run);
+        const decoder = new RowDecoder(table.name, given, format, context, memory);
+        let rowCount = 0;
+        for await (const { batch, lines } of decoder.decode(chunks, run.pacer)) {
+          const all = {
+            rowCount: batch.rowCount,
+            columns: await evaluateAll(evaluators, batch, run),
+          };
+          const kept = filter && rowsWhere(await filter(all, run), all.rowCount);
+          const rows = kept === null ? all : keepRows(all, kept);
+          try {
+            await writer.check(rows);
+            await writes.attempt(() => writer.insert(rows));
+          } catch (error) {
+            throw error instanceof RowError
+              ? decoder.placed(error, lines[kept?.[error.row] ?? error.row])
+              : error;
+          }
+          rowCount += rows.rowCount;
         }
-        rowCount += rows.rowCount;
-      }
-      return rowCount;
-    });
+        return rowCount;
+      })
+      .finally(() => memory.trim());
   return { direction: 'in', binary: format.kind === 'binary', columnCount: given.length, receive };
 }

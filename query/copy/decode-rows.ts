@@ -5,7 +5,8 @@ import type { ColumnDefinition } from '../../catalog/table.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
 import { decodeUtf8 } from '../../catalog/types/utf8.js';
 import type { Batch } from '../../catalog/vector.js';
-import { ColumnDecoder } from './column-decoder.js';
+import { cellDecoders, type CopyMemory } from './cell-decoders.js';
+import { type CellDecoder, CellParser, DECLINED } from './cell-parser.js';
 import type { CopyFormat } from './copy-format.js';
 import { badFormat, INCOMPLETE, RowScanner } from './row-scanner.js';
 
@@ -25,7 +26,10 @@ export interface DecodedRows {
 /** Turns the data of COPY FROM, cut anywhere, into batches. */
 export class RowDecoder {
   private readonly scanner: RowScanner;
-  private readonly decoders: ColumnDecoder[];
+  private readonly parser: CellParser;
+  private readonly decoders: CellDecoder[];
+  /** Not where a number could hold the delimiter or the quote. */
+  private readonly readsPlain: boolean;
   private line = 1;
   private lines: number[] = [];
   private batchBytes = 0;
@@ -36,9 +40,12 @@ export class RowDecoder {
     columns: readonly ColumnDefinition[],
     private readonly format: CopyFormat,
     context: ValueContext,
+    memory: CopyMemory,
   ) {
     this.scanner = new RowScanner(format);
-    this.decoders = columns.map((column, i) => new ColumnDecoder(column, i, format, context));
+    this.parser = new CellParser(columns, format, this.scanner, context);
+    this.decoders = cellDecoders(this.parser, memory);
+    this.readsPlain = columns.length > 0 && !/[\w.:+ -]/.test(format.delimiter + format.quote);
   }
 
   async *decode(chunks: AsyncIterable<Buffer>, pacer: Pacer): AsyncGenerator<DecodedRows> {
@@ -88,6 +95,12 @@ export class RowDecoder {
     let position = this.line === 1 && bytes.subarray(0, 3).equals(BYTE_ORDER_MARK) ? 3 : 0;
     try {
       while (position < Math.min(bytes.length, 4 * SCAN_BYTES) && !this.ended) {
+        const next =
+          this.line > 1 && this.readsPlain ? this.readPlainRow(bytes, view, position) : DECLINED;
+        if (next !== DECLINED) {
+          position = next;
+          continue;
+        }
         const end = scanner.scan(bytes, position, isLast);
         if (end === INCOMPLETE) break;
         if (scanner.isEnd) this.ended = true;
@@ -103,21 +116,31 @@ export class RowDecoder {
     return bytes.subarray(this.ended ? bytes.length : position);
   }
 
+  private readPlainRow(bytes: Buffer, view: DataView, position: number): number {
+    const { decoders, lines } = this;
+    for (let i = 0; i < decoders.length; i++) {
+      position = decoders[i].readPlain(bytes, view, position, lines.length);
+      if (position === DECLINED) return DECLINED;
+    }
+    lines.push(this.line++);
+    return position;
+  }
+
   private addRow(bytes: Buffer, view: DataView): void {
-    const { scanner, decoders } = this;
-    if (scanner.cellCount > decoders.length)
+    const { scanner, parser } = this;
+    const { columns } = parser;
+    if (scanner.cellCount > columns.length)
       throw badFormat('extra data after last expected column');
-    if (scanner.cellCount < decoders.length)
-      throw badFormat(`missing data for column "${decoders[scanner.cellCount].column.name}"`);
-    let cell = 0;
+    if (scanner.cellCount < columns.length)
+      throw badFormat(`missing data for column "${columns[scanner.cellCount].name}"`);
     try {
-      for (; cell < decoders.length; cell++) decoders[cell].add(scanner, bytes, view);
+      for (const decoder of this.decoders) decoder.add(bytes, view, this.lines.length);
     } catch (error) {
       const shown =
         this.format.kind === 'binary'
           ? ''
-          : `: "${scanner.content(bytes, cell).toString('utf8', 0, 100)}"`;
-      throw this.placed(error, this.line, `, column ${decoders[cell].column.name}${shown}`);
+          : `: "${scanner.content(bytes, parser.cell).toString('utf8', 0, 100)}"`;
+      throw this.placed(error, this.line, `, column ${columns[parser.cell].name}${shown}`);
     }
     this.lines.push(this.line);
   }
@@ -127,7 +150,7 @@ export class RowDecoder {
       decodeUtf8(this.scanner.content(bytes, cell)),
     );
     if (this.format.header !== 'match') return;
-    const expected = this.decoders.map(({ column }) => column.name);
+    const expected = this.parser.columns.map(({ name }) => name);
     if (JSON.stringify(found) === JSON.stringify(expected)) return;
     throw badFormat(
       `column names in header line do not match: got "${found.join(', ')}", expected "${expected.join(', ')}"`,
@@ -138,7 +161,10 @@ export class RowDecoder {
     const { lines } = this;
     [this.lines, this.batchBytes] = [[], 0];
     return {
-      batch: { rowCount: lines.length, columns: this.decoders.map((decoder) => decoder.finish()) },
+      batch: {
+        rowCount: lines.length,
+        columns: this.decoders.flatMap((decoder) => decoder.finish(lines.length)),
+      },
       lines,
     };
   }

@@ -1,8 +1,8 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { BINARY_SIGNATURE, type CopyFormat } from './copy-format.js';
 
-const LINE_FEED = 0x0a;
-const CARRIAGE_RETURN = 0x0d;
+export const LINE_FEED = 0x0a;
+export const CARRIAGE_RETURN = 0x0d;
 const BACKSLASH = 0x5c;
 
 const ESCAPES: Readonly<Record<string, string | undefined>> = {

@@ -51,6 +51,8 @@ export class TableWriter {
     const { name: table, columns, key } = this.rules.table;
     const required: number[] = [];
     columns.forEach(({ notNull, role }, i) => {
+      const vector = rows.columns[i];
+      if (vector.kind === 'numbers' && vector.nulls === null) return;
       if (notNull || (key === 'series' && role === 'time')) required.push(i);
     });
     const outcomes: Vector[] = [];

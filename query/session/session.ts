@@ -9,6 +9,7 @@ import type { Transaction } from '../../storage/store.js';
 import type { Client } from '../backends.js';
 import type { CompiledQuery } from '../compile.js';
 import { compileQuery } from '../compile.js';
+import { CopyMemory } from '../copy/cell-decoders.js';
 import type { Engine, ResultColumn, Rows } from '../engine.js';
 import { FUNCTIONS } from '../functions/registry.js';
 import type { CallContext } from '../functions/scalar-function.js';
@@ -52,6 +53,7 @@ export class Session {
   readonly block: TransactionBlock;
   readonly cursors = new Cursors();
   readonly statements = new NamedStatements();
+  readonly copyMemory = new CopyMemory();
   readonly sequences: Sequences;
   private readonly catalog: SystemCatalog;
 

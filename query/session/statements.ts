@@ -102,7 +102,7 @@ function verbOf(kind: string): string {
 
 function startCopy(session: Session, copy: Copy, execution: Execution): Outcome['copy'] {
   if (copy.direction === 'in')
-    return startCopyIn(copy, new Writes(session, 'COPY FROM', execution));
+    return startCopyIn(copy, new Writes(session, 'COPY FROM', execution), session.copyMemory);
   const rows = session.query(copy.query, execution);
   const format = copyFormat(
     copy.options,

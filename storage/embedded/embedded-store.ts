@@ -8,6 +8,7 @@ import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
 import type { Snapshot, Store, Transaction, Write } from '../store.js';
 import { type Committer, EmbeddedTransaction } from '../transaction/embedded-transaction.js';
+import { GroupCommit } from '../transaction/group-commit.js';
 import type { Operation } from '../wal/operations.js';
 import { replayWal } from '../wal/replay.js';
 import { Wal } from '../wal/wal.js';
@@ -39,6 +40,7 @@ export interface EmbeddedStoreOptions {
 /** The store that lives in a data folder: a WAL, memtables and segments. */
 export class EmbeddedStore implements Store, Committer {
   readonly claimants = new Set<EmbeddedTransaction>();
+  readonly group = new GroupCommit((operations) => this.log(operations));
   private readonly flusher: Flusher;
   private readonly compactor: Compactor;
   private readonly ticker = setInterval(() => this.tick(), TICK_MS).unref();

@@ -29,7 +29,7 @@ export type Change =
 /** What a transaction has done so far, and how the store looks with that done to it. */
 export class ChangeList {
   readonly changes: Change[] = [];
-  private sizeBytes = 0;
+  sizeBytes = 0;
   private schemaChanges = 0;
   /** Both are made only when the transaction reads what it wrote, and from where they left off. */
   private overlay: { schema: Schema; baseVersion: unknown; applied: number } | null = null;

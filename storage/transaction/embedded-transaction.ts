@@ -15,14 +15,18 @@ import { SeriesNumbering } from '../series/series-numbering.js';
 import type { Isolation, Snapshot, Transaction } from '../store.js';
 import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Change, ChangeList } from './change-list.js';
+import type { GroupCommit } from './group-commit.js';
 import { KeySet } from './key-set.js';
 import { RowPlacer } from './place-rows.js';
 import { locatedRows } from './row-changes.js';
+
+const MAX_GROUPED_BYTES = 64 * 1024;
 
 /** How a transaction reaches the WAL. */
 export interface Committer {
   /** Logs and applies operations in one step. */
   log(operations: readonly Operation[]): void;
+  readonly group: GroupCommit;
   /** Resolves when what was logged is as durable as the fsync policy promises. */
   settle(): Promise<void>;
   /** The transactions that have claimed keys. */
@@ -103,12 +107,18 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   async commit(): Promise<void> {
+    const { changes } = this.list;
+    if (changes.length === 0 && this.usedCounters.size === 0) return this.rollback();
+    const checked = (): Operation[] => {
+      if (changes.some((change) => this.isStale(change))) throw concurrentChange('update');
+      return this.operations();
+    };
     try {
-      if (this.list.changes.some((change) => this.isStale(change)))
-        throw concurrentChange('update');
-      const operations = this.operations();
-      if (operations.length === 0) return;
-      this.committer.log(operations);
+      // Claims keep the rows of a group's members apart.
+      const isSmall =
+        changes.every((each) => each.kind === 'rows') && this.list.sizeBytes < MAX_GROUPED_BYTES;
+      if (isSmall) await this.committer.group.join(checked);
+      else this.committer.log(checked());
     } finally {
       this.rollback();
     }

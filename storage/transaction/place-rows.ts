@@ -65,14 +65,18 @@ export class RowPlacer {
     const { rowCount } = this.batch;
     const series = new Int32Array(rowCount);
     if (rowCount === 1) return series.fill(numbering.numberOf(this.tagWords(0)));
-    const lanes = this.tags.flatMap((vector) => (vector.kind === 'coded' ? [vector.codes] : []));
+    const lanes = [
+      ...new Set(this.tags.flatMap((vector) => (vector.kind === 'coded' ? [vector.codes] : []))),
+    ];
     const allCoded = this.tags.every(({ kind }) => kind === 'coded' || kind === 'constant');
+    // The hash of one lane's code is that code.
+    const hashIsExact = allCoded && lanes.length <= 1;
     const firstRows = new Map<number, number>();
     for (let row = 0; row < rowCount; row++) {
       let hash = 0;
       for (const codes of lanes) hash = (Math.imul(hash, 0x9e3779b1) + codes[row]) & 0x3fffffff;
       const other = allCoded ? firstRows.get(hash) : row - 1;
-      if (other !== undefined && other >= 0 && this.sharesTags(row, other)) {
+      if (other !== undefined && other >= 0 && (hashIsExact || this.sharesTags(row, other))) {
         series[row] = series[other];
       } else {
         series[row] = numbering.numberOf(this.tagWords(row));

@@ -99,7 +99,7 @@ export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
   aggregate('count', [], INT8, COUNT, ['count'], ADD_COUNTS),
   aggregate('count', [ANY], INT8, COUNT, ['count'], ADD_COUNTS),
 
-  ...[INT2, INT4].map((type) => aggregate('sum', [type], INT8, folding<Int64>(addInt64))),
+  ...[INT2, INT4].map((type) => aggregate('sum', [type], INT8, folding<Int64>(addInt64), ['sum'])),
   aggregate(
     'sum',
     [INT8],
