@@ -33,6 +33,11 @@ export function toColumn(vector: Vector, rowCount: number, type: SqlType): Colum
   if (vector.kind === 'numbers' && form !== 'binary' && vector.nulls === null) {
     return { values: vector.values, nulls: null, remainders: null, dictionary: null };
   }
+  if (vector.kind === 'constant' && typeof vector.value === 'number' && form !== 'binary') {
+    const values = new Float64Array(rowCount);
+    for (let row = 0; row < rowCount; row++) values[row] = vector.value;
+    return { values, nulls: null, remainders: null, dictionary: null };
+  }
   const column = new ColumnBuffer(rowCount);
   const asWords = form === 'text' || form === 'binary';
   for (let row = 0; row < rowCount; row++) {

@@ -14,17 +14,20 @@ export const SAFE_DIGITS: ReadonlyMap<string, number> = new Map([
 
 const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, n) => Number(`1e${n}`));
 
+const READERS = new Map<string, PlainReader>([
+  ...[...SAFE_DIGITS].map(([name, maxDigits]): [string, PlainReader] => [
+    name,
+    (bytes, start, end) => readInteger(bytes, start, end, maxDigits),
+  ]),
+  ['float8', readFloat],
+  ['timestamp', (bytes, start, end) => readTimestamp(bytes, start, end, 0, false)],
+]);
+
 export function plainReaderFor(
   { name }: SqlType,
   { timeZone }: ValueContext,
 ): PlainReader | undefined {
-  const maxDigits = SAFE_DIGITS.get(name);
-  if (maxDigits !== undefined)
-    return (bytes, start, end) => readInteger(bytes, start, end, maxDigits);
-  if (name === 'float8') return readFloat;
-  if (name === 'timestamp')
-    return (bytes, start, end) => readTimestamp(bytes, start, end, 0, false);
-  if (name !== 'timestamptz') return undefined;
+  if (name !== 'timestamptz') return READERS.get(name);
   return (bytes, start, end) =>
     readTimestamp(bytes, start, end, timeZone.fixedOffsetSeconds ?? NaN, true);
 }

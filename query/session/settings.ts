@@ -20,6 +20,8 @@ export class Settings {
   private committed: Values = this.initial;
   private pending: Values = this.initial;
   private current: Values = this.initial;
+  /** Every statement asks for several, which are mostly at their defaults. */
+  private found = { values: this.current, byName: new Map<string, string>() };
   private zone = { name: 'UTC', value: UTC };
 
   constructor(startup: Iterable<readonly [name: string, value: string]> = []) {
@@ -39,11 +41,17 @@ export class Settings {
   }
 
   get(name: string): string | undefined {
+    if (this.found.values !== this.current)
+      this.found = { values: this.current, byName: new Map() };
+    const { byName } = this.found;
+    let value = byName.get(name);
+    if (value !== undefined) return value;
     const key = name.toLowerCase();
-    return (
+    value =
       this.current.get(key) ??
-      (TRANSACTION_MODE.test(key) ? this.get(`default_${key}`) : findSetting(key)?.initial)
-    );
+      (TRANSACTION_MODE.test(key) ? this.get(`default_${key}`) : findSetting(key)?.initial);
+    if (value !== undefined && key === name) byName.set(name, value);
+    return value;
   }
 
   /** Gives a read-only setting its value for this connection, before any statement. */

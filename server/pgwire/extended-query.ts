@@ -93,7 +93,7 @@ export class ExtendedQuery {
       'result',
     );
 
-    if (name === '') await this.closePortal(name);
+    if (name === '' && this.bindings.has(name)) await this.closePortal(name);
     if (this.bindings.has(name) || this.session.cursors.find(name))
       throw new SydraError(SqlState.duplicateCursor, `cursor "${name}" already exists`);
     if (this.bindings.size >= LIMITS.portals)

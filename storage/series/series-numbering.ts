@@ -7,7 +7,7 @@ import type { NewSeries, SeriesIndex, TagValues } from './series-index.js';
 export class SeriesNumbering {
   private readonly tagIds: number[];
   private readonly added: TagValues[] = [];
-  private readonly addedByText = new Map<string, number>();
+  private addedByText: Map<string, number> | undefined;
 
   constructor(
     private readonly table: TableDefinition,
@@ -20,7 +20,7 @@ export class SeriesNumbering {
     const known = this.index.find(this.tagIds, values);
     if (known !== undefined) return known;
     const text = JSON.stringify(values);
-    let series = this.addedByText.get(text);
+    let series = (this.addedByText ??= new Map<string, number>()).get(text);
     if (series === undefined) {
       series = this.index.count + this.added.push(values) - 1;
       this.addedByText.set(text, series);

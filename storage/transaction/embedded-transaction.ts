@@ -287,7 +287,9 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   private holderOf(changes: readonly Change[]): EmbeddedTransaction | undefined {
-    const wanted = changes.flatMap((change) => (change.kind === 'rows' ? (change.keys ?? []) : []));
+    const wanted: KeySet[] = [];
+    for (const change of changes)
+      if (change.kind === 'rows' && change.keys !== null) wanted.push(change.keys);
     if (wanted.length === 0) return undefined;
     for (const other of this.committer.claimants) {
       if (other === this) continue;
@@ -316,6 +318,21 @@ export class EmbeddedTransaction implements Transaction {
     signal.throwIfAborted();
   }
 
+  private schemaOperations(isLive: (table: TableDefinition) => boolean): Operation[] {
+    const changes = this.list.changes.flatMap((each) =>
+      each.kind === 'schema' ? [each.change] : [],
+    );
+    const tables = changes.flatMap((each) =>
+      each.kind === 'relation' && each.definition.kind === 'table' ? [each.definition] : [],
+    );
+    const operations: Operation[] = [...changes, { kind: 'ids', nextId: this.state.nextId }];
+    for (const storageId of new Set(tables.filter(isLive).map((table) => table.storageId))) {
+      for (const added of this.privateSeries.get(storageId) ?? [])
+        operations.push({ kind: 'series', storageId, added });
+    }
+    return operations;
+  }
+
   /** Rows of tables that the transaction went on to drop or truncate are left out. */
   private operations(): Operation[] {
     const { definitions, state } = this;
@@ -324,17 +341,7 @@ export class EmbeddedTransaction implements Transaction {
       const final = definitions.relationById(id);
       return final?.kind === 'table' && final.storageId === storageId;
     };
-    const operations: Operation[] = changes.flatMap((each) =>
-      each.kind === 'schema' ? [each.change] : [],
-    );
-    if (operations.length > 0) operations.push({ kind: 'ids', nextId: state.nextId });
-    const tables = operations.flatMap((each) =>
-      each.kind === 'relation' && each.definition.kind === 'table' ? [each.definition] : [],
-    );
-    for (const storageId of new Set(tables.filter(isLive).map((table) => table.storageId))) {
-      for (const added of this.privateSeries.get(storageId) ?? [])
-        operations.push({ kind: 'series', storageId, added });
-    }
+    const operations = this.list.changesSchema ? this.schemaOperations(isLive) : [];
     for (const each of changes) {
       if (each.kind === 'rows' && isLive(each.table))
         operations.push({ kind: 'rows', storageId: each.table.storageId, rows: each.rows });
