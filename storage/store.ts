@@ -98,6 +98,8 @@ export interface Transaction {
   isolation: Isolation;
   /** These and each snapshot include the transaction's own changes. */
   readonly definitions: Definitions;
+  /** Once it does, reading `definitions` raises `40001` if another writer has changed the same ones. */
+  readonly changesDefinitions: boolean;
   snapshot(): Snapshot;
   savepoint(): number;
   rollbackTo(savepoint: number): void;

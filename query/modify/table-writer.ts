@@ -4,6 +4,7 @@ import {
   type SqlStateCode,
   SydraError,
 } from '../../catalog/errors.js';
+import { Rights } from '../../catalog/role.js';
 import { columnType, keyColumnsOf } from '../../catalog/table.js';
 import { type Batch, rowRange, valueAt, type Vector } from '../../catalog/vector.js';
 import type { KeyMatches, Transaction } from '../../storage/store.js';
@@ -62,7 +63,9 @@ export class TableWriter {
       const missing = required.find((i) => valueAt(rows.columns[i], row) === null);
       const broken = outcomes.findIndex((outcome) => valueAt(outcome, row) === false);
       if (missing === undefined && broken < 0) continue;
-      const detail = `Failing row contains (${this.describe(rows, row, [...columns.keys()])}).`;
+      const detail = this.ifReadable(
+        `Failing row contains (${this.describe(rows, row, [...columns.keys()])}).`,
+      );
       throw missing === undefined
         ? new RowError(
             row,
@@ -140,10 +143,24 @@ export class TableWriter {
       SqlState.uniqueViolation,
       `duplicate key value violates unique constraint "${keyNameOf(table)}"`,
       {
-        detail: `Key (${names})=(${this.describe(rows, row, this.keyPositions)}) already exists.`,
+        detail: this.ifReadable(
+          `Key (${names})=(${this.describe(rows, row, this.keyPositions)}) already exists.`,
+        ),
         subject: { table: table.name, constraint: keyNameOf(table) },
       },
     );
+  }
+
+  /** An error must not show a row to a user who may only write it. */
+  private ifReadable(detail: string): string | undefined {
+    const { roleId, database } = this.run.context;
+    return new Rights(this.transaction.definitions, roleId).has(
+      'SELECT',
+      database,
+      this.rules.table,
+    )
+      ? detail
+      : undefined;
   }
 
   private describe(rows: Batch, row: number, positions: readonly number[]): string {

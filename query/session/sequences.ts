@@ -16,6 +16,8 @@ interface Sequence extends SequenceDefinition {
 export class Sequences {
   private readonly given = new Map<number, number>();
   private lastId: number | null = null;
+  /** The sequences that this transaction has called `setval` on. */
+  private readonly moved = new Set<string>();
   private known = { version: null as unknown, sequences: new Map<number, Sequence>() };
 
   /** `writable` raises an error in a read-only transaction. */
@@ -59,9 +61,18 @@ export class Sequences {
         );
       }
       if (called) this.given.set(id, value);
+      this.moved.add(name);
       transaction.setCounter(id, called ? value : value - increment);
     },
   };
+
+  /** Returns the names of the sequences that the transaction set. */
+  endTransaction(): string[] {
+    if (this.moved.size === 0) return [];
+    const names = [...this.moved];
+    this.moved.clear();
+    return names;
+  }
 
   forget(): void {
     this.given.clear();

@@ -67,7 +67,7 @@ export class Session {
     this.settings = settings;
     const block = (this.block = new TransactionBlock(engine.store, settings, {
       warn: (code, message) => this.notify('WARNING', code, message),
-      ended: (committed) => this.cursors.endTransaction(committed),
+      ended: (committed) => this.endTransaction(committed),
     }));
     this.sequences = new Sequences(database, roleId, (action) => this.writable(action));
     this.catalog = new SystemCatalog({
@@ -140,10 +140,9 @@ export class Session {
 
   /** Starts each statement of a text in turn. The caller finishes one before it asks for the next. */
   async *executeText(sql: string, signal: AbortSignal): AsyncGenerator<Outcome> {
-    const { plans, store, usage } = this.engine;
+    const { plans, usage } = this.engine;
     const { block } = this;
-    const cacheable =
-      block.status !== 'failed' && block.transaction.definitions === store.definitions;
+    const cacheable = block.status !== 'failed' && !block.transaction.changesDefinitions;
     const shape = cacheable ? plans.shapeOf(sql, this.context()) : null;
     const known = shape && plans.find(shape, this.context());
     if (known) {
@@ -228,6 +227,18 @@ export class Session {
     const least = this.settings.get('client_min_messages');
     if (least !== 'error' && (least !== 'warning' || severity === 'WARNING'))
       this.options.notify({ severity, code, message });
+  }
+
+  private endTransaction(committed: boolean): void {
+    this.cursors.endTransaction(committed);
+    for (const name of this.sequences.endTransaction()) {
+      if (!committed)
+        this.notify(
+          'WARNING',
+          SqlState.warning,
+          `the rollback does not undo setval on sequence "${name}"`,
+        );
+    }
   }
 
   private start(

@@ -161,7 +161,7 @@ function bindConflict(
 }
 
 export function keyNameOf({ key, name }: TableDefinition): string {
-  return key === null || key === 'series' ? `${name}_key` : key.name;
+  return key === null || key === 'series' ? `${name}_series_key` : key.name;
 }
 
 function checkArbiter(named: NonNullable<OnConflict['target']>, table: TableDefinition): void {

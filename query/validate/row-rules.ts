@@ -45,10 +45,14 @@ export function rowOf(validation: Validation, table: TableDefinition): BoundColu
 export function bindRowRules(validation: Validation, table: TableDefinition): RowRules {
   const row = rowOf(validation, table);
   const binder = definitionBinder(validation, table.name, row, 'check constraint');
+  // What a check reads, the statement's user need not be allowed to.
+  const used = [...validation.usedColumns];
   const checks = table.checks.map((check) => ({
     name: check.name,
     condition: binder.condition(parsed(check, check.expression), 'CHECK'),
   }));
+  validation.usedColumns.clear();
+  for (const column of used) validation.usedColumns.add(column);
   return { table, row, checks: checks.sort((a, b) => (a.name < b.name ? -1 : 1)) };
 }
 

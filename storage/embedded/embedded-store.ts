@@ -107,6 +107,12 @@ export class EmbeddedStore implements Store, Committer {
     this.flushIfFull();
   }
 
+  makeRoom(): Promise<void> | undefined {
+    const isBehind =
+      this.state.frozen !== null && this.state.active.sizeBytes >= this.options.memtableMaxBytes;
+    return isBehind ? this.flush() : undefined;
+  }
+
   async settle(): Promise<void> {
     if (this.options.fsync === 'always') await this.wal.sync();
     if (this.options.fsync === 'interval') this.syncSoon();

@@ -27,6 +27,8 @@ export interface Committer {
   /** Logs and applies operations in one step. */
   log(operations: readonly Operation[]): void;
   readonly group: GroupCommit;
+  /** Where a memtable has filled before the last one was flushed: waits for a flush, and fails with it. */
+  makeRoom(): Promise<void> | undefined;
   /** Resolves when what was logged is as durable as the fsync policy promises. */
   settle(): Promise<void>;
   /** The transactions that have claimed keys. */
@@ -62,6 +64,10 @@ export class EmbeddedTransaction implements Transaction {
 
   get definitions(): Schema {
     return this.list.schema();
+  }
+
+  get changesDefinitions(): boolean {
+    return this.list.changesSchema;
   }
 
   snapshot(): Snapshot {
@@ -114,6 +120,8 @@ export class EmbeddedTransaction implements Transaction {
       return this.operations();
     };
     try {
+      // A change of definitions may be the DROP that frees a full disk.
+      if (!this.list.changesSchema) await this.committer.makeRoom();
       // Claims keep the rows of a group's members apart.
       const isSmall =
         changes.every((each) => each.kind === 'rows') && this.list.sizeBytes < MAX_GROUPED_BYTES;

@@ -80,6 +80,30 @@ t.test('two inserts of one key: the second waits for the outcome of the first', 
   t.equal(await a('SELECT array_agg(balance ORDER BY id)::text FROM account'), '{100,100,1,2}');
 });
 
+t.test('a rollback warns of what it leaves changed', async (t) => {
+  const { server } = await setUp(t);
+  const client = await server.connect();
+  const notices = [];
+  client.on('notice', ({ severity, message }) => notices.push(`${severity}: ${message}`));
+  await client.query('CREATE TABLE s (id serial)');
+  for (const end of ['COMMIT', 'ROLLBACK'])
+    await client.query(`BEGIN; SELECT setval('s_id_seq', 9); ${end}`);
+  t.same(notices, ['WARNING: the rollback does not undo setval on sequence "s_id_seq"']);
+});
+
+t.test('a transaction whose new table was made by another writer can still end', async (t) => {
+  const { server, a } = await setUp(t);
+  for (const [end, outcome] of [
+    ['commit', '40001'],
+    ['rollback', undefined],
+  ]) {
+    await a(`BEGIN; CREATE TABLE before_${end} (i int)`);
+    await server.write(`before_${end} v=1 1`);
+    t.equal(await a(end).catch(({ code }) => code), outcome);
+    t.equal(await a(`SELECT v FROM before_${end}`), 1);
+  }
+});
+
 t.test('a deadlock fails one of the two', async (t) => {
   const { a, b } = await setUp(t);
   await a(`BEGIN; ${add(1, 1)}`);

@@ -101,6 +101,24 @@ t.test('grants on a table, through a group, and on all tables', async (t) => {
   await open.end();
 });
 
+t.test('an error shows a row only to a user who may read it', async (t) => {
+  const { admin, ann } = await setUp(t);
+  await admin(
+    "CREATE TABLE c (id int PRIMARY KEY CHECK (id > 0), note text); INSERT INTO c VALUES (1, 'hidden'), (2, 'hidden'); GRANT UPDATE ON c TO ann",
+  );
+  for (const [value, code] of [
+    ['NULL', '23502'],
+    ['-1', '23514'],
+    ['3', '23505'],
+  ]) {
+    const text = `UPDATE c SET id = ${value}`;
+    const [hers, his] = await Promise.all(
+      [ann, admin].map((sql) => sql(text).catch((error) => error)),
+    );
+    t.same([hers.code, hers.detail, typeof his.detail], [code, undefined, 'string']);
+  }
+});
+
 t.test("a creator owns its tables, and a view reads with its owner's rights", async (t) => {
   const { admin, ann } = await setUp(t);
   await admin(

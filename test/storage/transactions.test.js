@@ -7,7 +7,7 @@ import { Engine } from '../../dist/query/engine.js';
 import { Session } from '../../dist/query/session/session.js';
 import { Settings } from '../../dist/query/session/settings.js';
 import { loadSqlGrammar } from '../../dist/query/sql/parse.js';
-import { MemoryFiles } from '../support/memory-files.js';
+import { failWith, MemoryFiles } from '../support/memory-files.js';
 import { seededRandom } from '../support/random.js';
 import { collect, openStore } from '../support/store.js';
 
@@ -40,8 +40,8 @@ function drawStatement(random) {
   ]);
 }
 
-async function open(files) {
-  const { store } = await openStore({ files });
+async function open(files, options) {
+  const { store } = await openStore({ files, ...options });
   const session = new Session(
     new Engine(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 }),
     {
@@ -103,3 +103,19 @@ for (let seed = 1; seed <= 4; seed++) {
     t.ok(crashes.length > 50 && new Set(states).size > 10, `${crashes.length} crashes`);
   });
 }
+
+t.test('while flushes fail, commits are refused rather than piled up in memory', async (t) => {
+  const files = new MemoryFiles();
+  const { store, sql } = await open(files, { memtableMaxBytes: 10_000 });
+  await sql(`CREATE TABLE plain ${TABLES.plain}`);
+  const insert = () =>
+    sql("INSERT INTO plain SELECT now(), 'a', i FROM generate_series(1, 1000) i");
+  files.intercept = failWith('ENOSPC', (kind, path) => path.endsWith('.seg'));
+  await insert();
+  await insert();
+  await t.rejects(insert(), { code: '53100' });
+  files.intercept = () => {};
+  await insert();
+  t.same(await sql('SELECT count(*) FROM plain'), [[3000]]);
+  await store.close();
+});

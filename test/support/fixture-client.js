@@ -18,12 +18,12 @@ function formatCell(text) {
 export const PASSWORD = 'fixture-password';
 
 /** Connects as user `sydra` to database `sydra`. Values stay the text that the server sent. */
-export async function connect(port) {
+export async function connect(port, { host = '127.0.0.1', password = PASSWORD } = {}) {
   const client = new pg.Client({
-    host: '127.0.0.1',
+    host,
     port,
     user: 'sydra',
-    password: PASSWORD,
+    password,
     database: 'sydra',
     ssl: false,
     types: { getTypeParser: () => (text) => text },

@@ -1,7 +1,8 @@
 /** `npm run fixtures:record [-- name.fixture ...]`: writes PostgreSQL 15's answers into the scripts. */
+import { startReferencePostgres } from './reference-postgres.js';
 import { basename } from 'node:path';
 import pg from 'pg';
-import { startPostgres } from '../../dist/bench/servers/postgres-launcher.js';
+
 import { answerOf, connect } from './fixture-client.js';
 import { readData, readScript, scriptNames, writeScript } from './fixture-script.js';
 import { ReferenceTables } from './fixture-tables.js';
@@ -11,9 +12,9 @@ const TIME_BUCKET = `
   CREATE FUNCTION pg_catalog.time_bucket(interval, timestamptz) RETURNS timestamptz
   IMMUTABLE STRICT RETURN date_bin($1, $2, timestamptz '2000-01-03 00:00:00+00')`;
 
-async function record(name, port) {
+async function record(name, { host, port, password }) {
   const blocks = readScript(name);
-  const client = await connect(port);
+  const client = await connect(port, { host, password });
   try {
     await client.query(TIME_BUCKET);
     const tables = new ReferenceTables(client);
@@ -41,17 +42,16 @@ async function record(name, port) {
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 const requested = process.argv.slice(2).map((path) => basename(path));
-const postgres = await startPostgres({ fsync: 'off' });
+const postgres = await startReferencePostgres();
 const admin = new pg.Client(postgres.address);
 try {
-  if (!postgres.version.startsWith('15.')) {
-    throw new Error(`answers are recorded from PostgreSQL 15, and this is ${postgres.version}`);
-  }
   await admin.connect();
-  await admin.query('CREATE ROLE sydra SUPERUSER LOGIN');
+  await admin.query(
+    `CREATE ROLE sydra SUPERUSER LOGIN PASSWORD ${pg.escapeLiteral(postgres.address.password ?? '')}`,
+  );
   for (const name of requested.length > 0 ? requested : scriptNames()) {
     await admin.query('CREATE DATABASE sydra OWNER sydra');
-    await record(name, postgres.address.port);
+    await record(name, postgres.address);
     await admin.query('DROP DATABASE sydra WITH (FORCE)');
   }
 } finally {

@@ -161,6 +161,19 @@ t.test('a client that does not read holds back only itself, and can be cancelled
   t.same((await exchange([serialize.query('SELECT 1')]))[1].fields, ['1']);
 });
 
+t.test(
+  'a client of a newer protocol is told the version and options that it can have',
+  async (t) => {
+    const startup = serialize.startup({ user: 'sydra', '_pq_.wish': 'on' });
+    startup.writeInt16BE(2, 6);
+    const socket = connect(server.pgPort, '127.0.0.1');
+    socket.write(startup);
+    const [answer] = await once(socket, 'data');
+    t.match(answer.toString('latin1'), /^v.{4}.{2}\0\0\0\0\0.{1}_pq_\.wish\0R/s);
+    socket.destroy();
+  },
+);
+
 t.test('a malformed message ends its own connection and no other', async (t) => {
   for (const bytes of ['?\0\0\0\x04', 'Q\0\0\0\x01', 'Q\x7f\xff\xff\xff']) {
     const { exchange } = await wire(t);
