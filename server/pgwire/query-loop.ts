@@ -32,6 +32,7 @@ export class QueryLoop {
   private readonly extended: ExtendedQuery;
   private controller = new AbortController();
   private busy = false;
+  private timer: NodeJS.Timeout | undefined;
   private queryStartUs: number | null = null;
   private stateChangeUs = Date.now() * 1000;
   private inRequest = false;
@@ -111,7 +112,7 @@ export class QueryLoop {
       this.inRequest = true;
       this.queryStartUs = this.stateChangeUs = Date.now() * 1000;
     }
-    const timer = 'QE'.includes(message.type) ? this.startTimeout() : undefined;
+    if ('QE'.includes(message.type)) this.startTimeout();
     try {
       await this.handle(message);
       if (endsRequest) await this.session.block.finishRequest();
@@ -128,19 +129,20 @@ export class QueryLoop {
       if (this.skipping) await this.writer.flush();
     } finally {
       this.busy = false;
-      clearTimeout(timer);
+      clearTimeout(this.timer);
       if (this.controller.signal.aborted) this.controller = new AbortController();
     }
     if (endsRequest) await this.ready();
   }
 
-  private startTimeout(): NodeJS.Timeout | undefined {
+  private startTimeout(): void {
+    clearTimeout(this.timer);
     const timeoutMs = durationMs(this.session.settings.get('statement_timeout') ?? '0');
     const expire = (): void =>
       this.cancel(
         new SydraError(SqlState.queryCanceled, 'canceling statement due to statement timeout'),
       );
-    return timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
+    this.timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
   }
 
   private handle(message: Message): Promise<void> | void {
@@ -178,6 +180,7 @@ export class QueryLoop {
       if (outcome.rows !== null) writer.rowDescription(outcome.rows.columns);
       const portal = new Portal(outcome, [], session.context(), signal);
       await portal.send(this.reader, writer).finally(() => portal.close());
+      this.startTimeout();
       if (count++ > 0 && pacer.due) await pacer.pause();
     }
     if (count === 0) writer.message('I');

@@ -81,6 +81,30 @@ export class Schema implements Definitions {
     return this.figures.sequenceValue(id);
   }
 
+  /** Whether every view has what it reads, and none reads itself. */
+  viewsAreSound(): boolean {
+    const verdicts = new Map<number, boolean>();
+    const isSound = (relation: RelationDefinition): boolean => {
+      if (relation.kind === 'table') return true;
+      if (!verdicts.has(relation.id)) {
+        verdicts.set(relation.id, false);
+        verdicts.set(
+          relation.id,
+          relation.sources.every(({ relationId, usedColumnIds }) => {
+            const source = this.relationById(relationId);
+            return (
+              source !== undefined &&
+              isSound(source) &&
+              usedColumnIds.every((used) => source.columns.some(({ id }) => id === used))
+            );
+          }),
+        );
+      }
+      return verdicts.get(relation.id) ?? false;
+    };
+    return this.allRelations().every(({ definition }) => isSound(definition));
+  }
+
   copy(): Schema {
     const copy = new Schema(this.figures);
     copy.roleList = this.roleList;

@@ -117,6 +117,7 @@ export class EmbeddedTransaction implements Transaction {
     if (changes.length === 0 && this.usedCounters.size === 0) return this.rollback();
     const checked = (): Operation[] => {
       if (changes.some((change) => this.isStale(change))) throw concurrentChange('update');
+      if (this.changesDefinitions && !this.definitions.viewsAreSound()) throw concurrentChange();
       return this.operations();
     };
     try {
@@ -179,14 +180,21 @@ export class EmbeddedTransaction implements Transaction {
     if (definition.kind === 'table' && state.openStorage(definition.storageId)) {
       this.privateSeries.set(definition.storageId, []);
     }
-    this.changeSchema(
-      { kind: 'relation', databaseId, definition },
-      definitions.relationById(definition.id),
-    );
+    const before = definitions.relationById(definition.id);
+    if (
+      before?.kind === 'table' &&
+      definition.kind === 'table' &&
+      before.storageId !== definition.storageId
+    )
+      this.relyOnAllRows(before);
+    this.changeSchema({ kind: 'relation', databaseId, definition }, before);
   }
 
   drop({ id }: RelationDefinition): void {
-    this.changeSchema({ kind: 'dropRelation', id }, this.definitions.relationById(id));
+    const before = this.definitions.relationById(id);
+    // Rows that are acknowledged between here and the commit must not go with the table.
+    if (before?.kind === 'table') this.relyOnAllRows(before);
+    this.changeSchema({ kind: 'dropRelation', id }, before);
   }
 
   relyOnAllRows(table: TableDefinition): void {

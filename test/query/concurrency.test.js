@@ -104,6 +104,37 @@ t.test('a transaction whose new table was made by another writer can still end',
   }
 });
 
+t.test('TRUNCATE and DROP do not take rows that were acknowledged after them', async (t) => {
+  const { server, a } = await setUp(t);
+  await server.write('m v=1 1');
+  for (const [i, removal] of ['TRUNCATE m', 'DROP TABLE m'].entries()) {
+    await a(`BEGIN; ${removal}`);
+    await server.write(`m v=1 ${i + 2}`);
+    await t.rejects(a('COMMIT'), { code: '40001' });
+  }
+  t.equal(await a('SELECT count(*) FROM m'), '3');
+  t.equal(
+    await a(
+      'BEGIN; TRUNCATE m; ALTER TABLE m ADD w int; TRUNCATE m; DROP TABLE m; COMMIT; SELECT 1',
+    ),
+    1,
+  );
+});
+
+t.test('two transactions cannot leave a view without what it reads', async (t) => {
+  const { a, b } = await setUp(t);
+  await a('CREATE VIEW x AS SELECT 1 AS i; CREATE VIEW y AS SELECT 1 AS i');
+  for (const [first, second] of [
+    ['CREATE VIEW v AS SELECT * FROM account', 'ALTER TABLE account DROP balance'],
+    ['DROP TABLE account', 'CREATE VIEW v AS SELECT id FROM account'],
+    ['CREATE OR REPLACE VIEW x AS SELECT * FROM y', 'CREATE OR REPLACE VIEW y AS SELECT * FROM x'],
+  ]) {
+    await a(`BEGIN; ${first}`);
+    await b(second);
+    await t.rejects(a('COMMIT'), { code: '40001' }, first);
+  }
+});
+
 t.test('a deadlock fails one of the two', async (t) => {
   const { a, b } = await setUp(t);
   await a(`BEGIN; ${add(1, 1)}`);

@@ -64,7 +64,7 @@ t.test('a running query is stopped by', async (t) => {
   });
 
   await t.test('statement_timeout', (t) =>
-    t.rejects(server.sql(ENDLESS, { statement_timeout: 20 }), { code: '57014' }),
+    t.rejects(server.sql(`SET statement_timeout = 20; ${ENDLESS}`), { code: '57014' }),
   );
 });
 
