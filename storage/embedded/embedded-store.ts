@@ -9,6 +9,7 @@ import type { Log } from '../log.js';
 import type { Snapshot, Store, Transaction, Write } from '../store.js';
 import { type Committer, EmbeddedTransaction } from '../transaction/embedded-transaction.js';
 import { GroupCommit } from '../transaction/group-commit.js';
+import { IngestHolds } from '../transaction/ingest-holds.js';
 import type { Operation } from '../wal/operations.js';
 import { replayWal } from '../wal/replay.js';
 import { Wal } from '../wal/wal.js';
@@ -40,6 +41,7 @@ export interface EmbeddedStoreOptions {
 /** The store that lives in a data folder: a WAL, memtables and segments. */
 export class EmbeddedStore implements Store, Committer {
   readonly claimants = new Set<EmbeddedTransaction>();
+  readonly holds = new IngestHolds();
   readonly group = new GroupCommit((operations) => this.log(operations));
   private readonly flusher: Flusher;
   private readonly compactor: Compactor;
@@ -91,6 +93,14 @@ export class EmbeddedStore implements Store, Committer {
   }
 
   async write(write: Write): Promise<void> {
+    if (this.holds.any) {
+      const tables = write.tables.map(({ table }) =>
+        this.definitions.findRelation(write.database, table),
+      );
+      await this.holds.passed(
+        tables.flatMap((each) => (each?.kind === 'table' ? each.storageId : [])),
+      );
+    }
     this.log(planWrite(this.state, write));
     await this.settle();
   }

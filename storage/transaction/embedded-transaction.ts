@@ -16,6 +16,7 @@ import type { Isolation, Snapshot, Transaction } from '../store.js';
 import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Change, ChangeList } from './change-list.js';
 import type { GroupCommit } from './group-commit.js';
+import type { IngestHolds } from './ingest-holds.js';
 import { KeySet } from './key-set.js';
 import { RowPlacer } from './place-rows.js';
 import { locatedRows } from './row-changes.js';
@@ -27,6 +28,7 @@ export interface Committer {
   /** Logs and applies operations in one step. */
   log(operations: readonly Operation[]): void;
   readonly group: GroupCommit;
+  readonly holds: IngestHolds;
   /** Where a memtable has filled before the last one was flushed: waits for a flush, and fails with it. */
   makeRoom(): Promise<void> | undefined;
   /** Resolves when what was logged is as durable as the fsync policy promises. */
@@ -50,6 +52,7 @@ export class EmbeddedTransaction implements Transaction {
   /** How many of the changes have been claimed. */
   private claimed = 0;
   private waitingFor: EmbeddedTransaction | null = null;
+  private endHold: (() => void) | undefined;
   private waiters: (() => void)[] = [];
   /** The series of the tables that only this transaction knows of, by storage id. */
   private readonly privateSeries = new Map<number, NewSeries[]>();
@@ -104,8 +107,11 @@ export class EmbeddedTransaction implements Transaction {
       await this.waitFor(holder, signal);
     }
     if (fresh.some((change) => this.isStale(change))) {
-      if (this.isolation === 'read committed') return false;
-      throw concurrentChange('update');
+      if (this.isolation !== 'read committed') throw concurrentChange('update');
+      this.endHold ??= this.committer.holds.add(
+        fresh.flatMap((each) => (each.kind === 'schema' ? [] : each.table.storageId)),
+      );
+      return false;
     }
     this.claimed = changes.length;
     this.committer.claimants.add(this);
@@ -138,6 +144,7 @@ export class EmbeddedTransaction implements Transaction {
     const { state } = this;
     this.rollbackTo(0);
     this.committer.claimants.delete(this);
+    this.endHold?.();
     if (this.watching) state.recentWrites.unwatch(this);
     if (this.pinned !== null) state.pins.unpin(this.pinned);
     for (const storageId of this.privateSeries.keys()) state.dropStorageIfUnused(storageId);

@@ -135,6 +135,29 @@ t.test('two transactions cannot leave a view without what it reads', async (t) =
   }
 });
 
+t.test(
+  'steady ingest does not keep a slow statement from finishing, and loses no row to it',
+  async (t) => {
+    const { server, a } = await setUp(t);
+    await server.write(Array.from({ length: 30_000 }, (_, i) => `m v=1 ${i}`));
+    let [sent, sending] = [0, true];
+    const ingest = (async () => {
+      while (sending) await server.write(['m v=1 0', `m v=1 ${30_000 + sent++}`]);
+    })();
+    await a('UPDATE m SET v = 2');
+    await a('ALTER TABLE m ALTER v SET NOT NULL');
+    sending = false;
+    await ingest;
+    t.same(
+      await server.sql(
+        'SELECT count(*) FROM m WHERE v = 2 AND time BETWEEN to_timestamp(1) AND to_timestamp(29999)',
+      ),
+      [['29999']],
+    );
+    t.equal(await a('SELECT count(*)::int FROM m'), 30_000 + sent);
+  },
+);
+
 t.test('a deadlock fails one of the two', async (t) => {
   const { a, b } = await setUp(t);
   await a(`BEGIN; ${add(1, 1)}`);
