@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const BUILD_STAMP = 'dist/.built';
+const TAP_STAMP = 'node_modules/.tap-built';
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -37,4 +38,10 @@ if (modifiedMs(BUILD_STAMP) < newestSourceMs()) {
   console.error('Building...');
   runNode(['node_modules/typescript/bin/tsc']);
   writeFileSync(BUILD_STAMP, '');
+}
+
+// Left to rebuild itself for our plug-ins, tap still runs that first time with its default loaders.
+if (process.argv.includes('--tests') && modifiedMs(TAP_STAMP) < modifiedMs('.taprc')) {
+  runNode(['node_modules/tap/dist/esm/run.mjs', 'build']);
+  writeFileSync(TAP_STAMP, '');
 }
