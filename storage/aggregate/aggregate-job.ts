@@ -4,6 +4,7 @@ import { bucketStart } from '../read/buckets.js';
 import type { Rows } from '../read/rows.js';
 import { SeriesReader, type TableSources } from '../read/series-reader.js';
 import { SegmentFiles } from '../segment/segment-files.js';
+import { lowerBound } from '../segment/segment-index.js';
 import type { Bucketing, TimeRange } from '../store.js';
 import { type FieldPlan, FieldTotals, type Totals } from './field-totals.js';
 
@@ -79,6 +80,7 @@ class Slots {
   private readonly runSlots: number[] = [];
   private readonly runEnds: number[] = [];
   private runCount = 0;
+  private lastRunRows = 1;
 
   constructor(
     fields: readonly FieldPlan[],
@@ -125,10 +127,14 @@ class Slots {
         const { widthUs, originUs } = buckets;
         startUs = times[row] < endUs + widthUs ? endUs : bucketStart(times[row], widthUs, originUs);
         endUs = startUs + widthUs;
+        // Evenly spaced rows fill each bucket alike.
+        const guess = Math.min(row + this.lastRunRows, end - 1);
         if (times[end - 1] < endUs) row = end;
-        else
-          do row++;
-          while (times[row] < endUs);
+        else if (guess > row && times[guess - 1] < endUs && times[guess] >= endUs) row = guess;
+        else {
+          row = lowerBound(times, endUs, row + 1, end);
+          this.lastRunRows = row - start;
+        }
       }
       const slot = this.slotOf(series, group, startUs);
       if (slot === MAX_SLOTS) return rows.time().values[start];

@@ -70,7 +70,9 @@ export class FieldTotals implements Totals {
   addRun(slot: number, column: Column, start: number, end: number): void {
     const { plan } = this;
     const { values } = column;
-    const sum = plan.sum ? this.sumOf(slot, values, start, end) : 0;
+    let sum = 0;
+    if (plan.sum && plan.integer) sum = sumOfIntegers(values, start, end, this.sum[slot]);
+    else if (plan.sum) sum = sumOfFloats(values, start, end, this.sum[slot]);
     const min = plan.min ? minOf(values, start, end, this.min[slot]) : 0;
     const max = plan.max ? maxOf(values, start, end, this.max[slot]) : 0;
     if (plan.integer) {
@@ -83,22 +85,6 @@ export class FieldTotals implements Totals {
     if (plan.sum) this.sum[slot] = sum;
     if (plan.min) this.min[slot] = min;
     if (plan.max) this.max[slot] = max;
-  }
-
-  /** For integers, `Infinity` if the sum may have been rounded along the way. */
-  private sumOf(slot: number, values: Float64Array, start: number, end: number): number {
-    const before = this.sum[slot];
-    let sum = before;
-    let reach = Math.abs(before);
-    for (let row = start; row < end; row++) {
-      sum += values[row];
-      reach += Math.abs(values[row]);
-    }
-    if (this.plan.integer) return reach <= Number.MAX_SAFE_INTEGER ? sum : Infinity;
-    if (!Number.isFinite(sum) && [before, ...values.subarray(start, end)].every(Number.isFinite)) {
-      throw new SydraError(SqlState.numericValueOutOfRange, 'value out of range: overflow');
-    }
-    return sum;
   }
 
   private addExactly(slot: number, column: Column, start: number, end: number): void {
@@ -122,6 +108,34 @@ export class FieldTotals implements Totals {
       if (value > totals.max) totals.max = value;
     }
   }
+}
+
+/** `Infinity` if the sum may have been rounded along the way. Otherwise its order does not matter. */
+function sumOfIntegers(values: Float64Array, start: number, end: number, sum: number): number {
+  let reach = Math.abs(sum);
+  let row = start;
+  for (; row + 4 <= end; row += 4) {
+    const a = values[row];
+    const b = values[row + 1];
+    const c = values[row + 2];
+    const d = values[row + 3];
+    sum += a + b + (c + d);
+    reach += Math.abs(a) + Math.abs(b) + (Math.abs(c) + Math.abs(d));
+  }
+  for (; row < end; row++) {
+    sum += values[row];
+    reach += Math.abs(values[row]);
+  }
+  return reach <= Number.MAX_SAFE_INTEGER ? sum : Infinity;
+}
+
+function sumOfFloats(values: Float64Array, start: number, end: number, before: number): number {
+  let sum = before;
+  for (let row = start; row < end; row++) sum += values[row];
+  if (!Number.isFinite(sum) && [before, ...values.subarray(start, end)].every(Number.isFinite)) {
+    throw new SydraError(SqlState.numericValueOutOfRange, 'value out of range: overflow');
+  }
+  return sum;
 }
 
 /** NaN is the greatest value, and so the start of a minimum. Of 0 and -0, the later wins. */
