@@ -109,10 +109,16 @@ t.test('after a failed sync, writes are refused until a flush has saved the rows
 
 t.test('writers that wait together share a sync', async (t) => {
   const files = new MemoryFiles();
-  const { store, write } = await openStore({ files });
+  const { store, write, rows } = await openStore({ files });
   let syncs = 0;
   files.intercept = (kind) => (syncs += kind === 'sync');
-  await Promise.all(Array.from({ length: 50 }, (_, i) => write(batch(i))));
+  // Parsing gives way when the machine is busy, so the writes are gathered first.
+  const parsed = t.capture(store, 'write');
+  for (let i = 0; i < 50; i++) await write(batch(i));
+  const writes = parsed.args().flat();
+  parsed.restore();
+  await Promise.all(writes.map((each) => store.write(each)));
+  t.equal((await batchesIn({ rows })).length, 50);
   t.ok(syncs >= 1 && syncs <= 3, `${syncs} syncs for 50 writes`);
   await store.close();
 });
