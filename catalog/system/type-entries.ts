@@ -79,10 +79,6 @@ export const BUILT_IN_TYPES: readonly TypeEntry[] = [
 
 const BY_OID = new Map(BUILT_IN_TYPES.map((entry) => [entry.oid, entry]));
 
-export function builtInType(oid: number): TypeEntry | undefined {
-  return BY_OID.get(oid);
-}
-
 export function typeEntryOf({ oid, name }: SqlType): TypeEntry {
   const entry = BY_OID.get(oid);
   if (entry === undefined) throw new Error(`the type ${name} is not in the catalog`);

@@ -30,6 +30,7 @@ export function cellDecoders(parser: CellParser, memory: CopyMemory): CellDecode
     cell === columns.length - 1 ? LINE_FEED : format.delimiter.charCodeAt(0);
   const isTextTag = (cell: number): boolean =>
     columns.at(cell)?.role === 'tag' && types[cell].category === 'S';
+  const layout = JSON.stringify([format, columns]);
   const decoders: CellDecoder[] = [];
   for (let cell = 0; cell < columns.length; cell++) {
     const first = cell;
@@ -40,9 +41,7 @@ export function cellDecoders(parser: CellParser, memory: CopyMemory): CellDecode
       decoders.push(new NumberDecoder(parser, cell, endOf(cell), reader));
     else {
       while (isTextTag(cell) && isTextTag(cell + 1)) cell++;
-      const known = isTextTag(first)
-        ? memory.runsFor(JSON.stringify([format, columns, first]))
-        : new KnownRuns();
+      const known = isTextTag(first) ? memory.runsFor(`${first} ${layout}`) : new KnownRuns();
       decoders.push(new RunDecoder(parser, first, cell, endOf(cell), known));
     }
   }

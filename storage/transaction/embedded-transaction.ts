@@ -40,7 +40,7 @@ export interface Committer {
 /**
  * Keeps its changes to itself until it commits them as one WAL record. A statement works on a
  * snapshot without locks, and then claims the keys that it wrote: if another writer has had one of
- * them meanwhile, the statement runs again. Ingest never waits, so the commit checks once more.
+ * them meanwhile, the statement runs again. Ingest takes no claims, so the commit checks once more.
  */
 export class EmbeddedTransaction implements Transaction {
   isolation: Isolation = 'read committed';
@@ -128,7 +128,7 @@ export class EmbeddedTransaction implements Transaction {
     };
     try {
       // A change of definitions may be the DROP that frees a full disk.
-      if (!this.list.changesSchema) await this.committer.makeRoom();
+      if (!this.changesDefinitions) await this.committer.makeRoom();
       // Claims keep the rows of a group's members apart.
       const isSmall =
         changes.every((each) => each.kind === 'rows') && this.list.sizeBytes < MAX_GROUPED_BYTES;
@@ -364,7 +364,7 @@ export class EmbeddedTransaction implements Transaction {
       const final = definitions.relationById(id);
       return final?.kind === 'table' && final.storageId === storageId;
     };
-    const operations = this.list.changesSchema ? this.schemaOperations(isLive) : [];
+    const operations = this.changesDefinitions ? this.schemaOperations(isLive) : [];
     for (const each of changes) {
       if (each.kind === 'rows' && isLive(each.table))
         operations.push({ kind: 'rows', storageId: each.table.storageId, rows: each.rows });

@@ -1,6 +1,7 @@
 // COPY FROM has a one-pass reader beside its general one. Both must give back what COPY TO wrote.
+import { queryWithCopy } from '../support/copy.js';
 import fc from 'fast-check';
-import pg from 'pg';
+
 import t from 'tap';
 import { startTestServer } from '../support/server.js';
 
@@ -32,19 +33,6 @@ const FORMATS = [
   'FORMAT binary',
 ];
 
-function copy(client, text, input) {
-  const output = [];
-  return new Promise((resolve, reject) => {
-    const query = new pg.Query(text, (error) => (error ? reject(error) : resolve(output)));
-    query.handleCopyData = ({ chunk }) => output.push(Buffer.from(chunk));
-    query.handleCopyInResponse = (connection) => {
-      for (const chunk of input) connection.sendCopyFromChunk(chunk);
-      connection.endCopyFrom();
-    };
-    client.query(query);
-  });
-}
-
 t.test('rows survive a round trip, in any format and order of columns', async (t) => {
   const server = await startTestServer(t);
   const client = await server.connect();
@@ -65,11 +53,13 @@ t.test('rows survive a round trip, in any format and order of columns', async (t
     for (const values of rows)
       await client.query('INSERT INTO source VALUES ($1, $2, $3, $4, $5, $6)', values);
     const repeated = `SELECT ${columns} FROM generate_series(1, ${repeats}), source`;
-    let lines = await copy(client, `COPY (${repeated}) TO STDOUT (${format})`);
+    let { copied: lines } = await queryWithCopy(client, `COPY (${repeated}) TO STDOUT (${format})`);
     if (crlf && format.includes('csv'))
       lines = lines.map((line) => Buffer.concat([line.subarray(0, -1), Buffer.from('\r\n')]));
     for (let i = 0; i < 2; i++)
-      await copy(client, `COPY target (${columns}) FROM STDIN (${format})`, [Buffer.concat(lines)]);
+      await queryWithCopy(client, `COPY target (${columns}) FROM STDIN (${format})`, [
+        Buffer.concat(lines),
+      ]);
 
     const counts = (from, factor) =>
       server.sql(

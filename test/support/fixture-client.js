@@ -1,4 +1,5 @@
 /** Asks a server a fixture's statement, and writes the answer as a script holds it. */
+import { queryWithCopy } from './copy.js';
 import { isUtf8 } from 'node:buffer';
 import pg from 'pg';
 
@@ -40,21 +41,10 @@ function formatCopied(bytes) {
   return `> ${JSON.stringify(bytes.toString())}`;
 }
 
-/** The result, with what a COPY sent as `copied`. */
-function run(client, text, input) {
-  const copied = [];
-  return new Promise((resolve, reject) => {
-    const query = new pg.Query({ text, rowMode: 'array' }, (error, result) =>
-      error ? reject(error) : resolve(Object.assign(result, { copied })),
-    );
-    query.handleCopyData = ({ chunk }) => copied.push(formatCopied(chunk));
-    query.handleCopyInResponse = (connection) => {
-      for (let at = 0; at < input.length; at += COPY_CHUNK_BYTES)
-        connection.sendCopyFromChunk(input.subarray(at, at + COPY_CHUNK_BYTES));
-      connection.endCopyFrom();
-    };
-    client.query(query);
-  });
+function inChunks(bytes) {
+  return Array.from({ length: Math.ceil(bytes.length / COPY_CHUNK_BYTES) }, (_, i) =>
+    bytes.subarray(i * COPY_CHUNK_BYTES, (i + 1) * COPY_CHUNK_BYTES),
+  );
 }
 
 /** The answer's `lines`, and an error's `message`, which is shown but never compared. */
@@ -64,7 +54,7 @@ export async function answerOf(client, { sql, rowsort, place, input = Buffer.of(
   const keepTag = (message) => (tag = message.text);
   client.connection.on('commandComplete', keepTag);
   try {
-    const result = await run(client, sql, input);
+    const result = await queryWithCopy(client, sql, inChunks(input));
     if (Array.isArray(result)) throw new Error(`${place}: a case holds one statement`);
     const header = result.fields.map((field) => `${formatCell(field.name)}:${field.dataTypeID}`);
     const rows = result.rows.map((row) => row.map(formatCell).join(' | ') || '=> ROW');
@@ -73,7 +63,7 @@ export async function answerOf(client, { sql, rowsort, place, input = Buffer.of(
       lines: [
         ...(header.length > 0 ? [header.join(' | ')] : []),
         ...(rowsort ? rows.sort() : rows),
-        ...result.copied,
+        ...result.copied.map(formatCopied),
         ...(isTagImplied ? [] : [`=> ${tag}`]),
       ],
     };

@@ -1,17 +1,18 @@
 // Functions that make an array longer, shorter or anew.
 import { SqlState, SydraError } from '../../../catalog/errors.js';
 import {
+  type ArrayValue,
   checkDimensionCount,
   checkLowerBound,
   dimensionsOf,
   isArrayValue,
-  type ArrayValue,
 } from '../../../catalog/types/array-shape.js';
 import { ANYCOMPATIBLE, ANYELEMENT, INT4 } from '../../../catalog/types/index.js';
 import type { Value } from '../../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { alsoNamed, prepared, pure } from '../scalars/define.js';
-import { ANY_ARRAY, COMPATIBLE_ARRAY, INT4_ARRAY, takingNulls } from './signatures.js';
+import { takingNulls } from '../traits.js';
+import { ANY_ARRAY, COMPATIBLE_ARRAY, INT4_ARRAY } from './signatures.js';
 import { boundedArray, checkArrayBytes, itemBytes } from './size.js';
 
 export function subscriptError(message: string): SydraError {

@@ -1,11 +1,12 @@
 // Between arrays and delimited text.
-import { elementsOf, type ArrayValue } from '../../../catalog/types/array-shape.js';
+import { type ArrayValue, elementsOf } from '../../../catalog/types/array-shape.js';
 import { TEXT } from '../../../catalog/types/index.js';
 import type { SqlType, ValueContext } from '../../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { prepared, pure } from '../scalars/define.js';
 import { checkLength } from '../scalars/strings.js';
-import { ANY_ARRAY, elementType, takingNulls, TEXT_ARRAY } from './signatures.js';
+import { takingNulls } from '../traits.js';
+import { ANY_ARRAY, elementType, TEXT_ARRAY } from './signatures.js';
 import { boundedArray } from './size.js';
 
 type Text = string | null;

@@ -1,12 +1,13 @@
 // Functions that look for values in an array.
 import { SqlState, SydraError, unsupported } from '../../../catalog/errors.js';
-import { elementsOf, isArrayValue, type ArrayValue } from '../../../catalog/types/array-shape.js';
+import { type ArrayValue, elementsOf, isArrayValue } from '../../../catalog/types/array-shape.js';
 import { ANYCOMPATIBLE, BOOL, INT4 } from '../../../catalog/types/index.js';
 import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { prepared } from '../scalars/define.js';
+import { takingNulls } from '../traits.js';
 import { lowerBoundOf } from './bounds.js';
-import { ANY_ARRAY, COMPATIBLE_ARRAY, elementType, INT4_ARRAY, takingNulls } from './signatures.js';
+import { ANY_ARRAY, COMPATIBLE_ARRAY, elementType, INT4_ARRAY } from './signatures.js';
 import { boundedArray } from './size.js';
 
 type Test = (item: Value) => boolean;

@@ -11,8 +11,3 @@ export const INT4_ARRAY = arrayOf(INT4);
 export function elementType(array: SqlType): SqlType {
   return array.element as SqlType;
 }
-
-/** The same function, called for NULL arguments too. */
-export function takingNulls<F extends { readonly strict: boolean }>(entry: F): F {
-  return { ...entry, strict: false };
-}

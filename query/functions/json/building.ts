@@ -1,6 +1,6 @@
 // Functions that make JSON from SQL values.
 import { SqlState, SydraError } from '../../../catalog/errors.js';
-import { dimensionsOf, elementsOf, type ArrayValue } from '../../../catalog/types/array-shape.js';
+import { type ArrayValue, dimensionsOf, elementsOf } from '../../../catalog/types/array-shape.js';
 import { ANY, ANYARRAY, ANYELEMENT, BOOL, TEXT } from '../../../catalog/types/index.js';
 import { joinJson, quoteJson, withinJsonLimits } from '../../../catalog/types/json-parts.js';
 import { JSON_TYPE } from '../../../catalog/types/json.js';
@@ -8,9 +8,10 @@ import { RECORD } from '../../../catalog/types/record.js';
 import type { SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
 import { subscriptError } from '../arrays/building.js';
-import { takingNulls, TEXT_ARRAY } from '../arrays/signatures.js';
+import { TEXT_ARRAY } from '../arrays/signatures.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { contextual, prepared, pure } from '../scalars/define.js';
+import { takingNulls } from '../traits.js';
 import { encoderOf, keyEncoderOf, spellEach } from './encoding.js';
 import { JSON_FLAVORS, type JsonFlavor } from './flavors.js';
 

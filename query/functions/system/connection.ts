@@ -6,7 +6,7 @@ import { VOID } from '../../../catalog/types/pseudo.js';
 import { unknownSetting } from '../../session/setting-definitions.js';
 import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { alsoNamed, contextual, pure } from '../scalars/define.js';
-import { takingNulls, volatile } from './traits.js';
+import { takingNulls, volatile } from '../traits.js';
 
 /** By PostgreSQL's numbers, for those that a client may use. */
 const ENCODINGS = new Map([

@@ -24,7 +24,7 @@ import {
 import type { RegKind } from '../../../catalog/types/sql-type.js';
 import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { contextual, prepared, pure } from '../scalars/define.js';
-import { takingNulls } from './traits.js';
+import { takingNulls } from '../traits.js';
 
 type Question<T> = (catalog: SystemCatalog, oid: number) => T | undefined;
 

@@ -3,7 +3,7 @@ import { BOOL, INT8, REGCLASS } from '../../../catalog/types/index.js';
 import type { Int64 } from '../../../catalog/types/sql-type.js';
 import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { contextual } from '../scalars/define.js';
-import { volatile } from './traits.js';
+import { volatile } from '../traits.js';
 
 function setValue({ sequences }: CallContext, id: number, value: Int64, called = true): number {
   if (typeof value === 'bigint') {

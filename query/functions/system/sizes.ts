@@ -6,7 +6,7 @@ import { fitsInt64, toInt64 } from '../../../catalog/types/int64.js';
 import type { Int64 } from '../../../catalog/types/sql-type.js';
 import type { CallContext, ScalarFunction } from '../scalar-function.js';
 import { alsoNamed, contextual, pure } from '../scalars/define.js';
-import { volatile } from './traits.js';
+import { volatile } from '../traits.js';
 
 const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'];
 /** A size moves to the next unit once it is ten of them. */

@@ -1,11 +1,12 @@
 // Set-returning functions over a text.
 import { TEXT } from '../../../catalog/types/index.js';
 import { fieldsOf } from '../arrays/delimited.js';
-import { takingNulls, TEXT_ARRAY } from '../arrays/signatures.js';
+import { TEXT_ARRAY } from '../arrays/signatures.js';
 import { rememberLastPair } from '../scalars/define.js';
 import { refuseGlobalFlag } from '../scalars/regex-flags.js';
 import { compileRegex, groupsOf, matchesOf, splitByRegex } from '../scalars/regex.js';
 import type { TableFunction } from '../table-function.js';
+import { takingNulls } from '../traits.js';
 import { setOf } from './define.js';
 
 const ALL_THREE = [TEXT, TEXT, TEXT] as const;
