@@ -41,6 +41,8 @@ export interface ColumnDefinition {
   /** What ingest calls this column, where another column already had that name. */
   readonly ingestKey?: string;
   readonly metric?: MetricMetadata;
+  /** Of a time column: an integer that is stored in it or compared with it is epoch milliseconds. */
+  readonly takesEpochMs?: boolean;
 }
 
 /** A key that SQL declared. Its columns are the table's tags and its time column. */
@@ -83,6 +85,12 @@ export interface IndexPart {
   readonly nullsFirst: boolean;
 }
 
+/** Rows older than `afterUs` become one row for each series and bucket of `granularityUs`. */
+export interface DownsamplingTier {
+  readonly afterUs: number;
+  readonly granularityUs: number;
+}
+
 export interface TableDefinition {
   readonly kind: 'table';
   readonly id: number;
@@ -100,6 +108,12 @@ export interface TableDefinition {
   readonly indexes: readonly IndexDefinition[];
   /** Whether the time column has held NULL or a time too far off to sort rows by. */
   readonly hasOutlyingTimes?: boolean;
+  /** How long rows are kept, in place of what the config says. With 0 all are kept. */
+  readonly retentionUs?: number;
+  /** In order of age. Each granularity is a multiple of the one before. */
+  readonly downsampling?: readonly DownsamplingTier[];
+  /** What `CREATE TIMESERIES TYPE` asked for. The embedded store has no shards. */
+  readonly shards?: number;
   readonly ownerId?: number;
   readonly comment?: string;
 }

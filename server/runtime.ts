@@ -31,7 +31,9 @@ export async function runServer(config: Config, log: Logger): Promise<RunningSer
   const tls = loadTls(config);
   const folder = await openDataFolder(config, log);
   const listeners: (() => Promise<void>)[] = [];
+  const shutdown = new AbortController();
   const stop = async (): Promise<void> => {
+    shutdown.abort();
     await Promise.allSettled(listeners.map((close) => close()));
     await folder.close();
   };
@@ -46,7 +48,17 @@ export async function runServer(config: Config, log: Logger): Promise<RunningSer
     });
     const ingester = new Ingester(store);
     const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
-    const http = createHttpApp({ config, access, tls, store, engine, ingester, writeMemory, log });
+    const http = createHttpApp({
+      config,
+      access,
+      tls,
+      store,
+      engine,
+      ingester,
+      writeMemory,
+      log,
+      stopping: shutdown.signal,
+    });
     const pg = new PgListener(engine, access, tls, log);
     if (tls !== null) acceptTls(http.server, tls);
     listeners.push(

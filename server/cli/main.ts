@@ -1,5 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+
+import { addStorageCommands } from './storage-commands.js';
 import { messageOf } from '../../catalog/errors.js';
 import { VERSION } from '../version.js';
 import { addConfigOptions, loadConfig } from './options.js';
@@ -27,13 +29,7 @@ program
     await (await import('./serve.js')).serve(config);
   });
 
-program
-  .command('compact')
-  .description('flush and merge the stored data, through the server if one is running')
-  .action(async () => {
-    const config = loadConfig(program.opts());
-    await (await import('./compact.js')).compact(config);
-  });
+addStorageCommands(program);
 
 try {
   await program.parseAsync();

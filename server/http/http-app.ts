@@ -8,16 +8,19 @@ import {
 import { LIMITS } from '../../catalog/limits.js';
 import { addAdminRoutes } from '../admin/admin-routes.js';
 import { addMetricsRoute } from '../admin/metrics-route.js';
+import { addApiRoutes } from '../api/routes.js';
 import { VERSION } from '../version.js';
-import { addCompatRoutes } from './compat-routes.js';
 import { authenticate, checkOrigin } from './guard.js';
 import { HttpError, toHttpError } from './http-error.js';
-import { addIngestRoutes } from './ingest-routes.js';
-import type { Services } from './services.js';
-import { addSydraqlRoute } from './sydraql-route.js';
 
-/** The routes that give nothing away, and so need no credential. */
-const OPEN_ROUTES = new Set(['/health']);
+import type { Services } from './services.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The route gives nothing away, and so needs no credential. */
+    open?: boolean;
+  }
+}
 
 /** The HTTP listener's routes, with what all of them share. */
 export function createHttpApp(services: Services): FastifyInstance {
@@ -52,21 +55,18 @@ export function createHttpApp(services: Services): FastifyInstance {
     // Routes read their own bodies, whatever type a client claims for them.
     delete request.raw.headers['content-type'];
     checkOrigin(request, services);
-    if (!OPEN_ROUTES.has(request.routeOptions.url ?? ''))
-      request.identity = await authenticate(request, access);
+    if (!request.routeOptions.config.open) request.identity = await authenticate(request, access);
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
 
-  app.get('/health', () => ({
+  app.get('/health', { config: { open: true } }, () => ({
     status: 'ok',
     uptime: Math.round(performance.now() - startedMs) / 1000,
     timestamp: new Date().toISOString(),
     version: VERSION,
   }));
-  addIngestRoutes(app, services);
-  addSydraqlRoute(app, services);
-  addCompatRoutes(app, services);
+  addApiRoutes(app, services);
   addAdminRoutes(app, services);
   if (config.enable_prom) addMetricsRoute(app, services);
   return app;

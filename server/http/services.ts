@@ -17,4 +17,6 @@ export interface Services {
   readonly ingester: Ingester;
   readonly writeMemory: WriteMemory;
   readonly log: Logger;
+  /** Aborted when shutdown begins, so that endless answers can end. */
+  readonly stopping: AbortSignal;
 }
