@@ -1,0 +1,34 @@
+import type { Logger } from 'pino';
+import { Engine } from '../../query/engine.js';
+import type { Store } from '../../storage/store.js';
+import type { Config } from '../config/schema.js';
+import { type DataFolder, openDataFolder } from '../data-folder.js';
+import { Ingester } from '../ingest/ingester.js';
+import { WriteMemory } from '../ingest/write-memory.js';
+import { VERSION } from '../version.js';
+
+/** The database without its listeners. Closing its folder ends it. */
+export interface Core {
+  readonly folder: DataFolder;
+  readonly store: Store;
+  readonly engine: Engine;
+  readonly ingester: Ingester;
+  readonly writeMemory: WriteMemory;
+}
+
+export async function openCore(config: Config, log: Logger): Promise<Core> {
+  const folder = await openDataFolder(config, log);
+  try {
+    const { store } = folder;
+    const engine = await Engine.start(store, {
+      serverVersion: VERSION,
+      memoryLimitBytes: config.mem_limit_bytes,
+      hasToken: config.auth_token !== undefined,
+    });
+    const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
+    return { folder, store, engine, ingester: new Ingester(store), writeMemory };
+  } catch (error) {
+    await folder.close();
+    throw error;
+  }
+}
