@@ -1,11 +1,24 @@
 import { SqlState, type SydraError } from '../catalog/errors.js';
+import { Durations } from './durations.js';
 import { constructName } from './sql/construct-names.js';
 
 /** A refusal may quote the user's own text, and so there is no end to their names. */
 const MAX_REFUSED_CONSTRUCTS = 500;
 
-/** Counts SQL statements by their constructs, to show what clients ask for that is not built. */
+/** The queries that came by one protocol. */
+export class QueryCounts {
+  readonly durations = new Durations();
+  failed = 0;
+
+  add(durationMs: number, failed: boolean): void {
+    this.durations.add(durationMs);
+    if (failed) this.failed++;
+  }
+}
+
+/** Counts queries, and SQL's constructs in them, to show what clients ask for that is not built. */
 export class Usage {
+  readonly queries = { postgres: new QueryCounts(), http: new QueryCounts() };
   private readonly totals = { translated: 0, refused: 0 };
   private readonly translated = new Map<string, number>();
   private readonly refused = new Map<string, number>();

@@ -1,11 +1,27 @@
 import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { DATABASE_QUERY } from './parameters.js';
 import { openSession } from './request-session.js';
 import type { Services } from './services.js';
 
+const COUNTS = z.object({ statements: z.int(), constructs: z.record(z.string(), z.int()) });
+
+const CATALOG = {
+  tag: 'Server',
+  summary: 'The system relations and functions that SQL clients can use',
+  query: DATABASE_QUERY,
+  answer: z.looseObject({}),
+};
+const STATS = {
+  tag: 'Server',
+  summary: 'The SQL constructs that were translated, and those that were refused',
+  answer: z.object({ translated: COUNTS, refused: COUNTS }),
+};
+
 /** Shows what the server tells PostgreSQL's clients of itself, and what they ask that it refuses. */
 export function addCompatRoutes(app: FastifyInstance, { engine }: Services): void {
-  app.get('/debug/compat/catalog', (request, reply) =>
+  app.get('/debug/compat/catalog', { config: { api: CATALOG } }, (request, reply) =>
     openSession(engine, request, reply).context().catalog.describe(),
   );
-  app.get('/debug/compat/stats', () => engine.usage.report());
+  app.get('/debug/compat/stats', { config: { api: STATS } }, () => engine.usage.report());
 }
