@@ -40,6 +40,16 @@ export const BUILT_IN_ROLES: readonly RoleDefinition[] = [
   { id: RoleId.writeAll, name: 'pg_write_all_data', memberOf: [], grants: {} },
 ];
 
+/** Ids below 16384 are never given to users' objects. */
+const FIRST_TOKEN_ROLE_ID = 9001;
+
+/** What a bearer token's scopes make of its holder. They own nothing, and are never listed. */
+export const TOKEN_ROLES: readonly RoleDefinition[] = [
+  { name: 'sydra.read', memberOf: [RoleId.readAll] },
+  { name: 'sydra.write', memberOf: [RoleId.writeAll] },
+  { name: 'sydra.read sydra.write', memberOf: [RoleId.readAll, RoleId.writeAll] },
+].map((role, i) => ({ ...role, id: FIRST_TOKEN_ROLE_ID + i, grants: {} }));
+
 export function findRole(definitions: Definitions, name: string): RoleDefinition | undefined {
   return definitions.roles().find((role) => role.name === name);
 }
@@ -54,7 +64,8 @@ export class Rights {
     private readonly definitions: Definitions,
     readonly roleId: number,
   ) {
-    const all = definitions.roles();
+    const tokenRole = TOKEN_ROLES.find(({ id }) => id === roleId);
+    const all = tokenRole ? [...definitions.roles(), tokenRole] : definitions.roles();
     const own = all.find(({ id }) => id === roleId);
     const ids = new Set(own === undefined ? [] : [roleId, RoleId.public]);
     for (const id of ids)
@@ -67,6 +78,12 @@ export class Rights {
     return (
       this.superuser || this.roles.some((role) => role.id === this.roleId && role.createDatabase)
     );
+  }
+
+  /** Whether a write over HTTP may make the tables, and the database, that it names. */
+  mayCreateByIngest(database: string): boolean {
+    if (TOKEN_ROLES.some(({ id }) => id === this.roleId)) return this.isMemberOf(RoleId.writeAll);
+    return this.has('CREATE', database) && this.has('INSERT', database);
   }
 
   isMemberOf(roleId: number): boolean {

@@ -3,14 +3,11 @@ import type { AddressInfo, Server } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { messageOf, SqlState, SydraError } from '../catalog/errors.js';
-import { Engine } from '../query/engine.js';
 import { Access } from './access/access.js';
 import { acceptTls, loadTls } from './access/tls.js';
 import type { Config } from './config/schema.js';
-import { openDataFolder } from './data-folder.js';
+import { openCore } from './embedded/core.js';
 import { createHttpApp } from './http/http-app.js';
-import { Ingester } from './ingest/ingester.js';
-import { WriteMemory } from './ingest/write-memory.js';
 import { PgListener } from './pgwire/pg-listener.js';
 import { VERSION } from './version.js';
 
@@ -29,7 +26,8 @@ export interface RunningServer {
 /** Wires the store, the query engine and both listeners together. */
 export async function runServer(config: Config, log: Logger): Promise<RunningServer> {
   const tls = loadTls(config);
-  const folder = await openDataFolder(config, log);
+  const core = await openCore(config, log);
+  const { folder, store, engine } = core;
   const listeners: (() => Promise<void>)[] = [];
   const shutdown = new AbortController();
   const stop = async (): Promise<void> => {
@@ -39,23 +37,12 @@ export async function runServer(config: Config, log: Logger): Promise<RunningSer
   };
 
   try {
-    const { store } = folder;
     const access = await Access.open(config, store);
-    const engine = await Engine.start(store, {
-      serverVersion: VERSION,
-      memoryLimitBytes: config.mem_limit_bytes,
-      hasToken: config.auth_token !== undefined,
-    });
-    const ingester = new Ingester(store);
-    const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
     const http = createHttpApp({
       config,
       access,
       tls,
-      store,
-      engine,
-      ingester,
-      writeMemory,
+      ...core,
       log,
       stopping: shutdown.signal,
     });

@@ -1,16 +1,27 @@
 import type { Config } from '../config/schema.js';
-import { runServer } from '../runtime.js';
+import { type RunningServer, runServer } from '../runtime.js';
 import { createLogger } from './logger.js';
 
+/** Work to do beside a server that is ready. It must end once `stopping` is aborted. */
+export type WhileRunning = (server: RunningServer, stopping: AbortSignal) => Promise<void>;
+
 /** Runs the server until SIGTERM or SIGINT. */
-export async function serve(config: Config): Promise<void> {
+export async function serve(config: Config, whileRunning?: WhileRunning): Promise<void> {
   // The handlers stay: under `npm start`, one Ctrl-C arrives twice, and must not cut the flush short.
   const signalled = new Promise<string>((resolve) =>
     process.on('SIGTERM', resolve).on('SIGINT', resolve),
   );
   const log = await createLogger(config);
   const server = await runServer(config, log);
-  log.info({ signal: await signalled }, 'stopping');
-  await server.stop();
+  const stopping = new AbortController();
+  const stopAsked = signalled.then((signal) => {
+    log.info({ signal }, 'stopping');
+    stopping.abort();
+  });
+  try {
+    await Promise.all([stopAsked, whileRunning?.(server, stopping.signal)]);
+  } finally {
+    await server.stop();
+  }
   log.info('stopped');
 }

@@ -1,20 +1,8 @@
 import { z } from 'zod';
+import { GATEWAY_KEYS } from './gateway-schema.js';
+import { duration, flag, integer, section, text } from './values.js';
 
 const MIB = 1024 * 1024;
-
-function integer(min: number, max = Number.MAX_SAFE_INTEGER): z.ZodNumber {
-  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-  const error = `must be a whole number ${range}`;
-  return z.number({ error }).int({ error }).min(min, { error }).max(max, { error });
-}
-
-function text(): z.ZodString {
-  return z.string({ error: 'must be text in quotes' }).min(1, { error: 'must not be empty' });
-}
-
-function flag(): z.ZodBoolean {
-  return z.boolean({ error: 'must be true or false' });
-}
 
 function days(): z.ZodNumber {
   const error = 'must be a number of days, or 0 to keep all';
@@ -54,12 +42,12 @@ export const CONFIG_SCHEMA = z.strictObject({
     .record(z.string(), days(), { error: 'must be a table of days by namespace' })
     .default({})
     .describe('the days to keep in one namespace, in place of retention_days'),
-  tls: z
-    .strictObject(
-      { cert_file: text().optional(), key_file: text().optional(), required: flag().optional() },
-      { error: 'must be a section with cert_file, key_file and required' },
-    )
-    .default({})
+  tls: section({
+    cert_file: text().optional(),
+    key_file: text().optional(),
+    required: flag().default(false),
+  })
+    .prefault({})
     .describe('TLS for both listeners, as cert_file=PATH,key_file=PATH[,required=true]'),
   log_level: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], {
@@ -67,10 +55,14 @@ export const CONFIG_SCHEMA = z.strictObject({
     })
     .default('info')
     .describe('the least important lines to log: debug, info, warn, error or silent'),
+  shutdown_timeout: duration().default('15s').describe('how long the server may take to stop'),
+  ...GATEWAY_KEYS,
 });
 
 export type Config = z.output<typeof CONFIG_SCHEMA>;
 export type ConfigKey = keyof Config;
+/** The config as a user writes it, in which every key may be left out. */
+export type ConfigInput = z.input<typeof CONFIG_SCHEMA>;
 
 export const CONFIG_KEYS = Object.keys(CONFIG_SCHEMA.shape) as ConfigKey[];
 export const DEFAULT_CONFIG: Config = CONFIG_SCHEMA.parse({});

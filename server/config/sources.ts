@@ -1,11 +1,10 @@
-import { isUtf8 } from 'node:buffer';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { parse, TomlError } from 'smol-toml';
-import { messageOf } from '../../catalog/errors.js';
 import { closestName } from '../../catalog/suggest.js';
-import { toUtf8 } from '../text-encoding.js';
 import { configError, type ConfigSource } from './resolve.js';
-import { CONFIG_KEYS, type ConfigKey, DEFAULT_CONFIG } from './schema.js';
+import { CONFIG_KEYS } from './schema.js';
+import { keysAt, kindAt } from './shape.js';
+import { readUserFile } from './user-file.js';
 
 export const DEFAULT_CONFIG_FILE = 'sydradb.toml';
 
@@ -21,15 +20,13 @@ const BOOLEANS = new Map([
 export function fileSource(path: string | undefined): ConfigSource[] {
   const origin = path ?? DEFAULT_CONFIG_FILE;
   if (path === undefined && !existsSync(origin)) return [];
-  let bytes: Buffer;
+  const text = readUserFile(origin, 'the config file');
+  return [{ origin, values: parseToml(origin, text) }];
+}
+
+function parseToml(origin: string, text: string): Record<string, unknown> {
   try {
-    bytes = toUtf8(readFileSync(origin));
-  } catch (error) {
-    throw configError(`could not read the config file: ${messageOf(error)}`);
-  }
-  if (!isUtf8(bytes)) throw configError(`${origin} is not valid UTF-8; save it as UTF-8`);
-  try {
-    return [{ origin, values: parse(bytes.toString().replace(/\r\n?/g, '\n')) }];
+    return parse(text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the message quotes the file, which may hold a secret.
@@ -38,51 +35,58 @@ export function fileSource(path: string | undefined): ConfigSource[] {
   }
 }
 
-/** `SYDRADB_HTTP_PORT` sets `http_port`, and so on. An empty variable counts as unset. */
+/**
+ * `SYDRADB_HTTP_PORT` sets `http_port`, and `SYDRADB_AUTH_SECRET` sets `auth.secret`. An empty
+ * variable counts as unset.
+ */
 export function environmentSources(environment: NodeJS.ProcessEnv): ConfigSource[] {
-  const keys = new Map(CONFIG_KEYS.map((key) => [PREFIX + key.toUpperCase(), key]));
+  const paths = new Map(
+    CONFIG_KEYS.flatMap((key) => [[key], ...keysAt([key]).map((inner) => [key, inner])]).map(
+      (path) => [PREFIX + path.join('_').toUpperCase(), path],
+    ),
+  );
   return Object.entries(environment).flatMap(([name, text]) => {
     if (!name.startsWith(PREFIX) || !text) return [];
-    const key = keys.get(name);
-    if (key !== undefined) return [textSource(name, key, text)];
-    const [, tlsKey] = /^SYDRADB_TLS_(\w+)$/.exec(name) ?? [];
-    if (tlsKey !== undefined)
-      return [
-        { origin: name, values: { tls: { [tlsKey.toLowerCase()]: BOOLEANS.get(text) ?? text } } },
-      ];
+    const path = paths.get(name);
+    if (path !== undefined) return [textSource(name, path, text)];
     if (SERVICE_LINK.test(`${name}=${text}`)) return [];
-    const meant = closestName(name, keys.keys());
+    const meant = closestName(name, paths.keys());
     const advice =
       meant === undefined
-        ? `the variables are ${[...keys.keys()].join(', ')}`
+        ? 'each is named after a config key, as SYDRADB_HTTP_PORT is'
         : `did you mean ${meant}?`;
     throw configError(`unknown variable ${name}; ${advice}`);
   });
 }
 
 /** A setting that came as text, read as the type that its key has. */
-export function textSource(origin: string, key: ConfigKey, text: string): ConfigSource {
-  return { origin, values: { [key]: fromText(key, text) } };
+export function textSource(origin: string, path: readonly string[], text: string): ConfigSource {
+  const value = fromText(origin, path, text);
+  return { origin, values: { [path[0]]: path.length === 1 ? value : { [path[1]]: value } } };
 }
 
-function fromText(key: ConfigKey, text: string): unknown {
-  switch (typeof DEFAULT_CONFIG[key]) {
+function fromText(origin: string, path: readonly string[], text: string): unknown {
+  switch (kindAt(path)) {
     case 'number':
-      return toNumber(text);
-    case 'boolean':
+      return /^\s*-?\d+(\.\d+)?\s*$/.test(text) ? Number(text) : text;
+    case 'flag':
       return BOOLEANS.get(text.toLowerCase()) ?? text;
-    case 'object': {
-      // As in "weather=30,logs=7".
-      const pairs = text.split(',').map((pair) => pair.split('='));
-      const read = (value: string): unknown =>
-        key === 'retention' ? toNumber(value) : (BOOLEANS.get(value) ?? value);
-      return Object.fromEntries(pairs.map(([name, value = '']) => [name.trim(), read(value)]));
-    }
-    default:
+    case 'list':
+      return text
+        .split(',')
+        .map((item) => item.trim())
+        .filter(Boolean);
+    case 'section':
+      // As in "weather=30,logs=7". A comma that no name and "=" follow is part of a value.
+      return Object.fromEntries(
+        text.split(/,(?=[^,=]+=)/).map((pair) => {
+          const [name, ...rest] = pair.split('=');
+          return [name.trim(), fromText(origin, [...path, name.trim()], rest.join('='))];
+        }),
+      );
+    case 'sections':
+      return parseToml(origin, `entries = ${text}`).entries;
+    case 'text':
       return text;
   }
-}
-
-function toNumber(text: string): number | string {
-  return /^\s*-?\d+(\.\d+)?\s*$/.test(text) ? Number(text) : text;
 }
