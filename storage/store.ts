@@ -1,9 +1,14 @@
 import type { Pacer } from '../catalog/pacer.js';
-import type { DatabaseDefinition, Definitions, RelationDefinition } from '../catalog/relation.js';
+import type {
+  DatabaseDefinition,
+  Definitions,
+  RelationDefinition,
+  TableSize,
+} from '../catalog/relation.js';
 import type { RoleDefinition } from '../catalog/role.js';
 import type { ColumnDefinition, MetricMetadata, TableDefinition } from '../catalog/table.js';
 import type { SqlType, Value } from '../catalog/types/sql-type.js';
-import type { Batch } from '../catalog/vector.js';
+import type { Batch, Vector } from '../catalog/vector.js';
 import type { Column } from './column.js';
 
 /** All that the query engine and the server know of storage. */
@@ -22,11 +27,75 @@ export interface Store {
   snapshot(): Snapshot;
   begin(): Transaction;
 
+  /**
+   * Tells a listener of the rows that each commit inserts or updates in a table, which need not
+   * exist yet. It is called within the commit, so it must be quick. Returns the way to stop.
+   */
+  watch(database: string, table: string, listener: (written: CommittedRows) => void): () => void;
+  /** The same object for as long as its series keep their places. Some may have no rows. */
+  series(table: TableDefinition): SeriesList;
+  statistics(): StoreStatistics;
+  /** Copies all that is committed to a new or empty folder, while writes go on. */
+  backUp(folder: string): Promise<BackupSummary>;
+
   /** Moves every buffered row to its lasting form. */
   flush(): Promise<void>;
   /** Flushes, applies retention, and merges what can be merged. */
   compact(): Promise<void>;
   close(): Promise<void>;
+}
+
+export interface CommittedRows {
+  readonly table: TableDefinition;
+  readonly rowCount: number;
+  /**
+   * With all of the table's columns, and a locator. A field that ingest did not name is NULL. It
+   * may be called later, and costs nothing until it is.
+   */
+  rows(): Batch;
+}
+
+/** A table's series. New ones join at the end. */
+export interface SeriesList {
+  readonly count: number;
+  /** One tag of the series from `start` up to, but not including, `end`. */
+  tag(column: ColumnDefinition, start: number, end: number): Vector;
+}
+
+/** Counted since the store was opened. */
+export interface WorkStatistics {
+  readonly count: number;
+  readonly failures: number;
+  readonly elapsedMs: number;
+  readonly writtenBytes: number;
+}
+
+export interface TableStatistics extends TableSize {
+  readonly database: string;
+  readonly table: string;
+  readonly seriesCount: number;
+  readonly segmentCount: number;
+}
+
+export interface StoreStatistics {
+  readonly bufferedBytes: number;
+  readonly wal: {
+    /** Of the files that there are now. */
+    readonly sizeBytes: number;
+    readonly fileCount: number;
+    /** These three are counted since the store was opened. */
+    readonly writtenBytes: number;
+    readonly records: number;
+    readonly syncs: number;
+  };
+  readonly flushes: WorkStatistics;
+  readonly compactions: WorkStatistics;
+  readonly tables: readonly TableStatistics[];
+}
+
+export interface BackupSummary {
+  readonly fileCount: number;
+  readonly sizeBytes: number;
 }
 
 export interface Write {
@@ -75,8 +144,16 @@ export interface Snapshot {
   aggregate(request: AggregateRequest, pacer: Pacer): AsyncIterable<Batch>;
   /** At least every value that the tag has in some row. */
   tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly Value[]>;
-  /** The stored rows that have the keys of `rows`, which has all of the table's columns. */
-  lookUp(table: TableDefinition, rows: Batch, pacer: Pacer): Promise<KeyMatches>;
+  /**
+   * The stored rows that have the keys of `rows`, which has all of the table's columns. Ingest's
+   * keys have `nanoseconds` too.
+   */
+  lookUp(
+    table: TableDefinition,
+    rows: Batch,
+    pacer: Pacer,
+    nanoseconds?: Float64Array | null,
+  ): Promise<KeyMatches>;
   release(): void;
 }
 
@@ -147,14 +224,27 @@ export interface TagFilter {
   readonly values: readonly Value[];
 }
 
-/** Rows whose field is NULL or outside these bounds (both included) may be left out. */
+/**
+ * Rows whose field is NULL are left out, before `limitPerSeries` counts. Those whose field is
+ * outside the bounds (both included) may be. With infinite bounds the field may be of any type.
+ */
 export interface FieldBounds {
   readonly columnId: number;
   readonly min: number;
   readonly max: number;
 }
 
+/** What reads have done. A block is up to 1,024 rows of a segment. */
+export interface ReadCounters {
+  rowsScanned: number;
+  blocksRead: number;
+  /** The table's other blocks, which an index, statistics or a limit spared the read. */
+  blocksSkipped: number;
+}
+
 export interface RowSelection {
+  /** The store adds to these as it reads. */
+  readonly counters?: ReadCounters;
   readonly table: TableDefinition;
   /** A series must pass all of them. */
   readonly tags: readonly TagFilter[];

@@ -1,11 +1,12 @@
 import type { Column } from '../column.js';
 import type { FileSystem } from '../files/file-system.js';
 import { bucketStart } from '../read/buckets.js';
+import { newReadCounters } from '../read/read-counters.js';
 import type { Rows } from '../read/rows.js';
 import { SeriesReader, type TableSources } from '../read/series-reader.js';
 import { SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound } from '../segment/segment-index.js';
-import type { Bucketing, TimeRange } from '../store.js';
+import type { Bucketing, ReadCounters, TimeRange } from '../store.js';
 import { type FieldPlan, FieldTotals, type Totals } from './field-totals.js';
 
 /** A job stops at this many slots and says where to go on, which bounds its memory. */
@@ -39,6 +40,7 @@ export interface AggregateResult {
   readonly rowCounts: Float64Array;
   readonly fields: readonly Totals[];
   readonly resume: ResumePoint | null;
+  readonly counters: ReadCounters;
 }
 
 export function runAggregateJob(job: AggregateJob, files: FileSystem): AggregateResult {
@@ -52,21 +54,26 @@ export function runAggregateJob(job: AggregateJob, files: FileSystem): Aggregate
 
 export function aggregateSeries(job: AggregateJob, segments: SegmentFiles): AggregateResult {
   const { series, groups, range, from, abandoned } = job;
-  const reader = new SeriesReader(segments, job.sources);
   const slots = new Slots(job.fields, job.buckets);
+  const reader = new SeriesReader(segments, job.sources, slots.counters);
   for (let position = from.position; position < series.length; position++) {
     const startUs = position === from.position ? from.startUs : range.startUs;
     reader.seek(series[position], { startUs, endUs: range.endUs });
     for (let rows = reader.next(); rows !== null; rows = reader.next()) {
       if (abandoned !== null && Atomics.load(abandoned, 0) !== 0) return slots.result(null);
       const stoppedAtUs = slots.add(series[position], groups[position], rows);
-      if (stoppedAtUs !== null) return slots.result({ position, startUs: stoppedAtUs });
+      if (stoppedAtUs === null) continue;
+      // The job that goes on from here counts the rest of these rows.
+      const stop = lowerBound(rows.time().values, stoppedAtUs, rows.start, rows.end);
+      slots.counters.rowsScanned -= rows.end - stop;
+      return slots.result({ position, startUs: stoppedAtUs });
     }
   }
   return slots.result(null);
 }
 
 class Slots {
+  readonly counters = newReadCounters();
   private readonly totals: FieldTotals[];
   private capacity = 0;
   private readonly series: number[] = [];
@@ -110,6 +117,7 @@ class Slots {
       rowCounts: Float64Array.from(this.rowCounts),
       fields: this.totals,
       resume,
+      counters: this.counters,
     };
   }
 

@@ -5,6 +5,7 @@ import { toInt64 } from '../../catalog/types/int64.js';
 import type { Value } from '../../catalog/types/sql-type.js';
 import { type Batch, BATCH_ROWS, sliceBatch, type Vector } from '../../catalog/vector.js';
 import type { JobRunner } from '../jobs/job-runner.js';
+import { addReads } from '../read/read-counters.js';
 import type { TableSources } from '../read/series-reader.js';
 import type { SegmentFiles } from '../segment/segment-files.js';
 import type { SeriesIndex } from '../series/series-index.js';
@@ -53,6 +54,8 @@ export class Aggregation {
   async *batches(pacer: Pacer): AsyncGenerator<Batch> {
     const inline = this.input.estimatedRows * (this.fields.length + 1) <= INLINE_VALUES;
     for await (const result of inline ? this.runInline(pacer) : this.runOnWorkers(pacer)) {
+      const { counters } = this.request;
+      if (counters) addReads(counters, result.counters.rowsScanned, result.counters.blocksRead);
       const batch = this.toBatch(result);
       for (let start = 0; start < batch.rowCount; start += BATCH_ROWS) {
         yield sliceBatch(batch, start, Math.min(start + BATCH_ROWS, batch.rowCount));
@@ -124,7 +127,7 @@ export class Aggregation {
     const groups = new Int32Array(series.length);
     for (const column of this.request.groupBy) {
       const { index } = this.input;
-      const { codes } = index.tag(column.id);
+      const { codes } = index.column(column.id);
       const numbers = new Map<number, number>();
       for (let i = 0; i < series.length; i++) {
         const pair = groups[i] * (index.count + 1) + codes[series[i]];
@@ -141,7 +144,7 @@ export class Aggregation {
     const { groupBy, aggregates } = this.request;
     const columns: Vector[] = [
       ...groupBy.map((tag) =>
-        this.input.index.tag(tag.id).vector(columnType(tag), result.series, rowCount),
+        this.input.index.column(tag.id).vector(columnType(tag), result.series, rowCount),
       ),
       { kind: 'numbers', values: result.bucketStartsUs, nulls: null },
       ...aggregates.map(({ kind, column }): Vector => {

@@ -7,9 +7,11 @@ import { chooseSegments, type CompactionGoal } from './compaction-policy.js';
 import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
+import { WorkMeter } from './work-meter.js';
 
 /** Merges segments and drops expired rows, one rewrite at a time. */
 export class Compactor {
+  readonly meter = new WorkMeter();
   private readonly serial = new Serial();
   private stopped = false;
 
@@ -52,7 +54,7 @@ export class Compactor {
     while (!this.stopped && this.state.isSound(id)) {
       const inputs = chooseSegments(table, goal);
       if (inputs.length === 0) return;
-      const outputs = await this.rewrite(table, inputs, goal.keepFromUs);
+      const outputs = await this.meter.measure(() => this.rewrite(table, inputs, goal.keepFromUs));
       const change = (current: Manifest): Manifest => {
         // The table may have been dropped meanwhile.
         const stored = current.tables[id];

@@ -1,12 +1,23 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Definitions } from '../../catalog/relation.js';
+import type { TableDefinition } from '../../catalog/table.js';
+import { backUp } from '../backup/backup.js';
 import { DISK } from '../files/disk.js';
 import type { FileSystem } from '../files/file-system.js';
 import { toStorageError } from '../files/framing.js';
 import { Layout } from '../files/layout.js';
 import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
-import type { Snapshot, Store, Transaction, Write } from '../store.js';
+import type {
+  BackupSummary,
+  CommittedRows,
+  SeriesList,
+  Snapshot,
+  Store,
+  StoreStatistics,
+  Transaction,
+  Write,
+} from '../store.js';
 import { type Committer, EmbeddedTransaction } from '../transaction/embedded-transaction.js';
 import { GroupCommit } from '../transaction/group-commit.js';
 import { IngestHolds } from '../transaction/ingest-holds.js';
@@ -19,6 +30,7 @@ import { openManifest, removeUnlistedSegments } from './manifest.js';
 import { planWrite } from './plan-write.js';
 import { EmbeddedSnapshot } from './snapshot.js';
 import { StoreState } from './store-state.js';
+import { watchTable } from './write-watchers.js';
 
 const TICK_MS = 1000;
 /** Rows that trickle in are flushed at this age, which bounds the WAL that a restart replays. */
@@ -130,6 +142,35 @@ export class EmbeddedStore implements Store, Committer {
 
   snapshot(): Snapshot {
     return new EmbeddedSnapshot(this.state);
+  }
+
+  watch(database: string, table: string, listener: (written: CommittedRows) => void): () => void {
+    return watchTable(this.state, database, table, listener);
+  }
+
+  series(table: TableDefinition): SeriesList {
+    return this.state.storage(table).series;
+  }
+
+  statistics(): StoreStatistics {
+    const { state } = this;
+    return {
+      bufferedBytes: this.bufferedBytes,
+      wal: this.wal.statistics(),
+      flushes: this.flusher.meter.statistics,
+      compactions: this.compactor.meter.statistics,
+      tables: state.schema
+        .databases()
+        .flatMap(({ name }) =>
+          state.schema
+            .relations(name)
+            .flatMap((each) => (each.kind === 'table' ? state.statisticsOf(name, each) : [])),
+        ),
+    };
+  }
+
+  backUp(folder: string): Promise<BackupSummary> {
+    return backUp(this.state, this.wal, folder);
   }
 
   flush(): Promise<void> {

@@ -8,6 +8,7 @@ import type { Wal } from '../wal/wal.js';
 import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
+import { WorkMeter } from './work-meter.js';
 
 type TableHead = Pick<ManifestTable, 'databaseId' | 'definition'>;
 
@@ -24,6 +25,7 @@ interface Checkpoint extends Pick<
 
 /** Moves memtables into segments, and then drops the part of the WAL that held their rows. */
 export class Flusher {
+  readonly meter = new WorkMeter();
   private readonly serial = new Serial();
   private checkpoint: Checkpoint | null = null;
 
@@ -76,6 +78,10 @@ export class Flusher {
   }
 
   private async complete(checkpoint: Checkpoint): Promise<void> {
+    await this.meter.measure(() => this.write(checkpoint));
+  }
+
+  private async write(checkpoint: Checkpoint): Promise<SegmentInfo[]> {
     const { state } = this;
     const { files, layout, log } = state.environment;
     const { memtable, written, walPosition, nextId, databases, roles, views, counters } =
@@ -123,6 +129,7 @@ export class Flusher {
     await this.wal.discardBefore(walPosition);
     const elapsedMs = Math.round(performance.now() - startedMs);
     log.debug({ tables: written.size, sizeBytes: memtable.sizeBytes, elapsedMs }, 'flushed');
+    return [...written.values()].flatMap(({ segments }) => segments);
   }
 
   private writeSegments({ definition }: TableHead, rows: TableMemtable): Promise<SegmentInfo[]> {

@@ -30,6 +30,8 @@ export interface ManifestTable {
 /** The store as it was at `walPosition`. It is never changed, only replaced. */
 export interface Manifest {
   readonly walPosition: number;
+  /** In a snapshot: where its WAL ends. A WAL that ends sooner is damaged, not torn. */
+  readonly walEndPosition?: number;
   readonly nextId: number;
   readonly nextFileNumber: number;
   readonly databases: readonly DatabaseDefinition[];

@@ -53,7 +53,7 @@ export function planWrite(state: StoreState, write: Write): Operation[] {
       known ?? newIngestTable((nextId += IDS_PER_RELATION) - IDS_PER_RELATION, rows.table);
     const definition = widen(table, rows);
     if (definition !== known) operations.push({ kind: 'relation', databaseId, definition });
-    operations.push(...planRows(state, definition, index, rows));
+    if (rows.rowCount > 0) operations.push(...planRows(state, definition, index, rows));
   }
   return nextId === state.nextId ? operations : [{ kind: 'ids', nextId }, ...operations];
 }
@@ -64,6 +64,9 @@ function widen(table: TableDefinition, rows: TableWrite): TableDefinition {
   for (const key of rows.series) {
     if (key.foundIn !== table) for (const name of key.names) tagKeys.add(name);
   }
+  // Only a column of this name makes a metric of the table's name, so a field has first call on it.
+  const value = tagKeys.has('value') ? rows.fields.find(({ key }) => key === 'value') : undefined;
+  if (value !== undefined) table = withIngestColumn(table, { role: 'field', ...value });
   for (const key of tagKeys) table = withIngestColumn(table, { role: 'tag', key, type: TEXT });
   for (const field of rows.fields) {
     checkField(table, field);

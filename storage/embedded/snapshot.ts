@@ -29,7 +29,11 @@ export class EmbeddedSnapshot implements Snapshot {
     const range = this.keptRange(request);
     const input = this.locate({ ...request, range });
     const scan = new Scan({ ...request, range }, input.index);
-    const reader = new SeriesReader(input.segments, input.sources(input.series, scan.fieldIds));
+    const reader = new SeriesReader(
+      input.segments,
+      input.sources(input.series, scan.fieldIds),
+      request.counters,
+    );
     return scan.batches(reader, input.series, pacer);
   }
 
@@ -39,10 +43,15 @@ export class EmbeddedSnapshot implements Snapshot {
   }
 
   tagValues(table: TableDefinition, tag: ColumnDefinition): Promise<readonly Value[]> {
-    return Promise.resolve(this.state.storage(table).series.tag(tag.id).values(columnType(tag)));
+    return Promise.resolve(this.state.storage(table).series.column(tag.id).values(columnType(tag)));
   }
 
-  lookUp(table: TableDefinition, rows: Batch, pacer: Pacer): Promise<KeyMatches> {
+  lookUp(
+    table: TableDefinition,
+    rows: Batch,
+    pacer: Pacer,
+    nanoseconds?: Float64Array | null,
+  ): Promise<KeyMatches> {
     const openReader = (
       series: Int32Array,
       range: TimeRange,
@@ -51,7 +60,8 @@ export class EmbeddedSnapshot implements Snapshot {
       const input = this.locate({ table, tags: [], range }, series);
       return new SeriesReader(input.segments, input.sources(series, fieldIds));
     };
-    return lookUpKeys(table, rows, this.state.storage(table).series, openReader, pacer);
+    const index = this.state.storage(table).series;
+    return lookUpKeys({ table, batch: rows, nanoseconds }, index, openReader, pacer);
   }
 
   release(): void {
@@ -64,13 +74,16 @@ export class EmbeddedSnapshot implements Snapshot {
   }
 
   /** Finds the series, segments and memtables that may hold the selected rows. */
-  private locate({ table, tags, range }: RowSelection, chosen?: Int32Array): AggregationInput {
+  private locate(
+    { table, tags, range, counters }: RowSelection,
+    chosen?: Int32Array,
+  ): AggregationInput {
     const { state, version } = this;
     const share = ({ minUs, maxUs }: { minUs: number; maxUs: number }): number =>
       (Math.min(maxUs, range.endUs) - Math.max(minUs, range.startUs) + 1) / (maxUs - minUs + 1);
-    const segments = (version.manifest.tables[table.storageId]?.segments ?? []).filter(
-      (segment) => share(segment) > 0,
-    );
+    const stored = version.manifest.tables[table.storageId]?.segments ?? [];
+    if (counters) for (const { groupCount } of stored) counters.blocksSkipped += groupCount;
+    const segments = stored.filter((segment) => share(segment) > 0);
     const memtables = version.memtables.flatMap(({ memtable, sequence }) => {
       const rows = memtable.tables.get(table.storageId);
       return rows !== undefined && rows.rowCount > 0 && share(rows) > 0 ? [{ rows, sequence }] : [];

@@ -7,10 +7,12 @@ import type { Layout } from '../files/layout.js';
 import type { JobRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
 import { Memtable } from '../memtable/memtable.js';
+import type { ResolvedRows } from '../memtable/table-memtable.js';
 import { type SegmentFile, SegmentFiles } from '../segment/segment-files.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { readSeries } from '../series/series-file.js';
 import { SeriesIndex } from '../series/series-index.js';
+import type { TableStatistics } from '../store.js';
 import { RecentWrites } from '../transaction/recent-writes.js';
 import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Manifest, type ManifestTable, manifestTables, writeManifest } from './manifest.js';
@@ -36,6 +38,8 @@ export interface Storage {
   live: boolean;
 }
 
+type RowObserver = (storageId: number, rows: ResolvedRows) => void;
+
 /** What writes, readers, flushes and compactions share, and the only ways in which it changes. */
 export class StoreState {
   readonly schema = new Schema({
@@ -56,6 +60,7 @@ export class StoreState {
   private readonly commits = new Serial();
   private readonly storages = new Map<number, Storage>();
   private readonly removals = new Set<Promise<void>>();
+  private readonly observers = new Set<RowObserver>();
   private sequence = 0;
   private nextFileNumber: number;
 
@@ -115,6 +120,17 @@ export class StoreState {
           this.changeSchema(operation);
       }
     }
+    if (this.observers.size === 0) return;
+    for (const each of operations) {
+      if (each.kind !== 'rows') continue;
+      for (const observer of this.observers) observer(each.storageId, each.rows);
+    }
+  }
+
+  /** Has the rows of each write shown to `observer`, until the function that it returns is called. */
+  observe(observer: RowObserver): () => void {
+    this.observers.add(observer);
+    return () => this.observers.delete(observer);
   }
 
   /** Raises the table's fault, if it has one. */
@@ -127,6 +143,16 @@ export class StoreState {
       );
     if (storage.fault !== null) throw storage.fault;
     return storage;
+  }
+
+  statisticsOf(database: string, table: TableDefinition): TableStatistics {
+    return {
+      database,
+      table: table.name,
+      ...this.sizeOf(table),
+      seriesCount: this.storages.get(table.storageId)?.series.count ?? 0,
+      segmentCount: this.manifest.tables[table.storageId]?.segments.length ?? 0,
+    };
   }
 
   isLive(storageId: number): boolean {

@@ -27,6 +27,7 @@ export class ThreadRunner implements JobRunner {
   private readonly pools: Record<JobKind, Tinypool> = {
     aggregate: newPool(Math.min(availableParallelism(), MAX_SCAN_THREADS)),
     rewrite: newPool(2),
+    copy: newPool(1),
   };
 
   async run<K extends JobKind>(kind: K, input: JobInput<K>): Promise<JobOutput<K>> {

@@ -3,6 +3,7 @@ import {
   type AggregateResult,
   runAggregateJob,
 } from '../aggregate/aggregate-job.js';
+import { type FileCopy, runCopyJob } from '../backup/copy-job.js';
 import type { FileSystem } from '../files/file-system.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { type RewriteJob, runRewriteJob } from './rewrite-job.js';
@@ -11,6 +12,7 @@ import { type RewriteJob, runRewriteJob } from './rewrite-job.js';
 export interface Jobs {
   aggregate: { input: AggregateJob; output: AggregateResult };
   rewrite: { input: RewriteJob; output: SegmentInfo[] };
+  copy: { input: readonly FileCopy[]; output: null };
 }
 
 export type JobKind = keyof Jobs;
@@ -21,7 +23,7 @@ type Handlers = {
   [K in JobKind]: (input: JobInput<K>, files: FileSystem) => JobOutput<K> | Promise<JobOutput<K>>;
 };
 
-const HANDLERS: Handlers = { aggregate: runAggregateJob, rewrite: runRewriteJob };
+const HANDLERS: Handlers = { aggregate: runAggregateJob, rewrite: runRewriteJob, copy: runCopyJob };
 
 export async function runJob<K extends JobKind>(
   kind: K,

@@ -40,7 +40,7 @@ export class BatchBuilder {
   finish(nextCapacity = 0): Batch {
     const { buffer, runs, index } = this;
     const { rowCount, times } = buffer;
-    const oneSeries = rowCount > 0 && runs[0].series === runs[runs.length - 1].series;
+    const oneSeries = rowCount > 0 && runs.every(({ series }) => series === runs[0].series);
     const positions: Vector = { kind: 'numbers', values: times.values, nulls: null };
     let seriesOfRow: Float64Array | undefined;
 
@@ -52,7 +52,7 @@ export class BatchBuilder {
         return column.id === this.timeId ? withOutliers(times.values, vector, rowCount) : vector;
       }
       if (column.id === this.timeId) return positions;
-      const tag = index.tag(column.id);
+      const tag = index.column(column.id);
       if (!oneSeries) return tag.vector(type, (seriesOfRow ??= this.expandRuns()), rowCount);
       return { kind: 'constant', value: tag.values(type)[tag.codes[runs[0].series]] };
     });

@@ -16,10 +16,15 @@ type OpenReader = (
   fieldIds: readonly number[],
 ) => SeriesReader;
 
+export interface WantedKeys {
+  readonly table: TableDefinition;
+  readonly batch: Batch;
+  readonly nanoseconds: Float64Array | null | undefined;
+}
+
 /** Finds the stored rows that have the keys of a batch's rows. */
 export async function lookUpKeys(
-  table: TableDefinition,
-  batch: Batch,
+  { table, batch, nanoseconds }: WantedKeys,
   index: SeriesIndex,
   openReader: OpenReader,
   pacer: Pacer,
@@ -46,7 +51,8 @@ export async function lookUpKeys(
     for (let rows = reader.next(); rows !== null; rows = reader.next()) {
       const { values, remainders } = rows.time();
       for (; next < wanted.length && positions[wanted[next]] <= values[rows.end - 1]; next++) {
-        const [position, tiebreak] = [positions[wanted[next]], placer.tiebreak(wanted[next])];
+        const position = positions[wanted[next]];
+        const tiebreak = nanoseconds?.[wanted[next]] ?? placer.tiebreak(wanted[next]);
         let at = lowerBound(values, position, rows.start, rows.end);
         while (at < rows.end && values[at] === position && (remainders?.[at] ?? 0) !== tiebreak)
           at++;

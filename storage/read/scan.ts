@@ -4,6 +4,7 @@ import { GROUP_ROWS } from '../segment/row-group.js';
 import type { SeriesIndex } from '../series/series-index.js';
 import type { ScanRequest } from '../store.js';
 import { BatchBuilder } from './batch-builder.js';
+import { addReads } from './read-counters.js';
 import type { Rows } from './rows.js';
 import type { SeriesReader } from './series-reader.js';
 
@@ -52,6 +53,11 @@ export class Scan {
     return count;
   }
 
+  /** The reader has counted a block of which only the statistics were read. */
+  private countAsSkipped(rowCount: number): void {
+    if (this.request.counters !== undefined) addReads(this.request.counters, -rowCount, -1);
+  }
+
   /** Lists the rows that lie within the bounds, in the scan's direction, and counts them. */
   private listPositions(rows: Rows): number {
     const { start, end } = rows;
@@ -64,11 +70,17 @@ export class Scan {
     for (const { columnId, min, max } of this.request.bounds) {
       const field = this.fieldIds.indexOf(columnId);
       const statistics = rows.statistics(field);
-      if (statistics !== null && (statistics.max < min || statistics.min > max)) return 0;
+      if (statistics !== null && (statistics.max < min || statistics.min > max)) {
+        if (rows.whole) this.countAsSkipped(end - start);
+        return 0;
+      }
+      const allPass = rows.whole && statistics?.count === end - start;
+      if (allPass && statistics.min >= min && statistics.max <= max) continue;
       const column = rows.field(field);
       if (column === null) return 0;
       let kept = 0;
       for (let i = 0; i < count; i++) {
+        if (column.nulls !== null && column.nulls[positions[i]] === 1) continue;
         const value = column.values[positions[i]];
         // Written so that NaN, which SQL puts above every number, stays.
         if (!(value < min || value > max)) positions[kept++] = positions[i];

@@ -7,6 +7,7 @@ import type { SegmentFile, SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound } from '../segment/segment-index.js';
 import { SegmentSource } from '../segment/segment-source.js';
 import type { TimeRange } from '../store.js';
+import { newReadCounters } from './read-counters.js';
 import { RowBuffer } from './row-buffer.js';
 import type { Piece, Rows, RowSource } from './rows.js';
 
@@ -42,14 +43,18 @@ export class SeriesReader {
   private startUs = 0;
   private endUs = 0;
 
-  constructor(files: SegmentFiles, sources: TableSources) {
+  constructor(
+    files: SegmentFiles,
+    sources: TableSources,
+    private readonly counters = newReadCounters(),
+  ) {
     const { segments, memtables } = sources;
     const fieldIds = [...sources.fieldIds, ACTION_ID];
     this.keepDeleted = sources.keepDeleted ?? false;
     const groups = new RowGroupReader(files, fieldIds);
     this.fieldCount = fieldIds.length;
     this.sources = [
-      ...segments.map((segment) => new SegmentSource(files, segment, fieldIds, groups)),
+      ...segments.map((segment) => new SegmentSource(files, segment, fieldIds, groups, counters)),
       ...memtables.map((view) => new MemtableSource(view)),
     ];
   }
@@ -74,7 +79,9 @@ export class SeriesReader {
       if (this.active.length === 0 && this.admitted === this.pieces.length) break;
       const rows = this.backward ? this.stepBackward() : this.stepForward();
       const kept = rows === null || this.keepDeleted ? rows : this.withoutDeleted(rows);
-      if (kept !== null) return kept;
+      if (kept === null) continue;
+      this.counters.rowsScanned += kept.end - kept.start;
+      return kept;
     }
     return null;
   }

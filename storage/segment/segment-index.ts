@@ -16,6 +16,7 @@ export interface SegmentInfo {
   readonly minUs: number;
   readonly maxUs: number;
   readonly rowCount: number;
+  readonly groupCount: number;
   readonly sizeBytes: number;
   readonly writtenAtMs: number;
 }

@@ -1,5 +1,6 @@
+import { addReads } from '../read/read-counters.js';
 import type { Piece, RowSource } from '../read/rows.js';
-import type { TimeRange } from '../store.js';
+import type { ReadCounters, TimeRange } from '../store.js';
 import { RowGroupReader } from './row-group.js';
 import type { SegmentFile, SegmentFiles } from './segment-files.js';
 import { lowerBound, type SegmentIndex } from './segment-index.js';
@@ -9,6 +10,7 @@ export class SegmentSource implements RowSource {
   private index: SegmentIndex | undefined;
   /** A group that series share is wanted by each in turn, so it stays decoded in here. */
   private sharedGroups: RowGroupReader | undefined;
+  private lastCounted = -1;
 
   /** `ownGroups` reads the groups that hold one series, and serves all segments of a scan. */
   constructor(
@@ -16,6 +18,7 @@ export class SegmentSource implements RowSource {
     private readonly segment: SegmentFile,
     private readonly fieldIds: readonly number[],
     private readonly ownGroups: RowGroupReader,
+    private readonly counters: ReadCounters,
   ) {}
 
   collect(series: number, range: TimeRange, pieces: Piece[]): void {
@@ -30,11 +33,17 @@ export class SegmentSource implements RowSource {
           ? this.ownGroups
           : (this.sharedGroups ??= new RowGroupReader(this.files, this.fieldIds));
       const found = group;
+      let loaded = false;
       pieces.push({
         age: pieces.length,
         minUs: minUs[group],
         maxUs: maxUs[group],
-        load: () => reader.load(path, index, found, series),
+        load: () => {
+          if (!loaded && found !== this.lastCounted) addReads(this.counters, 0, 1);
+          loaded = true;
+          this.lastCounted = found;
+          return reader.load(path, index, found, series);
+        },
       });
     }
   }

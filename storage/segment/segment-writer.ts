@@ -85,6 +85,7 @@ export class SegmentWriter {
       minUs: index.minUs.reduce((a, b) => Math.min(a, b)),
       maxUs: index.maxUs.reduce((a, b) => Math.max(a, b)),
       rowCount: this.rowCount,
+      groupCount: endOffset.length,
       sizeBytes: this.writtenBytes,
       writtenAtMs: Date.now(),
     };

@@ -1,7 +1,7 @@
-import { columnType } from '../../catalog/table.js';
-import { rowRange } from '../../catalog/vector.js';
+import { type ColumnDefinition, columnType } from '../../catalog/table.js';
+import { rowRange, type Vector } from '../../catalog/vector.js';
 import { copyInto } from '../column.js';
-import type { TagFilter } from '../store.js';
+import type { SeriesList, TagFilter } from '../store.js';
 import { NO_SERIES, NULL_CODE, TagColumn } from './tag-column.js';
 
 /** A series' tags as words, by the position of each in a list of column ids. */
@@ -15,14 +15,18 @@ export interface NewSeries {
 }
 
 /** Numbers a table's series from 0, and finds them by all of their tags or by some. */
-export class SeriesIndex {
+export class SeriesIndex implements SeriesList {
   count = 0;
   private readonly tags = new Map<number, TagColumn>();
   private hashes = new Int32Array(0);
   /** Open addressing over `hashes`, never more than half full. */
   private slots = new Int32Array(1).fill(NO_SERIES);
 
-  tag(columnId: number): TagColumn {
+  tag(column: ColumnDefinition, start: number, end: number): Vector {
+    return this.column(column.id).vector(columnType(column), rowRange(start, end), end - start);
+  }
+
+  column(columnId: number): TagColumn {
     let tag = this.tags.get(columnId);
     if (tag === undefined) {
       this.tags.set(columnId, (tag = new TagColumn()));
@@ -33,7 +37,7 @@ export class SeriesIndex {
 
   /** The series with exactly these values, where `tagIds` are all of the table's tags. */
   find(tagIds: readonly number[], values: TagValues): number | undefined {
-    const tags = tagIds.map((id) => this.tag(id));
+    const tags = tagIds.map((id) => this.column(id));
     const codes: number[] = [];
     let hash = 0;
     for (let i = 0; i < tags.length; i++) {
@@ -54,7 +58,7 @@ export class SeriesIndex {
   add({ first, tagIds, series }: NewSeries): void {
     if (first !== this.count) throw new Error(`series ${first} follows series ${this.count - 1}`);
     this.reserve(first + series.length);
-    const tags = tagIds.map((id) => this.tag(id));
+    const tags = tagIds.map((id) => this.column(id));
     for (const values of series) {
       let hash = 0;
       values.forEach((value, i) => {
@@ -68,7 +72,7 @@ export class SeriesIndex {
   /** The series that pass every filter, in ascending order. */
   select(filters: readonly TagFilter[]): Int32Array {
     const tests = filters.map(({ column, values }) => {
-      const [tag, type] = [this.tag(column.id), columnType(column)];
+      const [tag, type] = [this.column(column.id), columnType(column)];
       const codes = new Set(values.flatMap((value) => tag.codesEqualTo(value, type)));
       return { tag, codes, count: Math.min(tag.countWith(codes), this.count) };
     });

@@ -3,6 +3,7 @@ import { ByteWriter } from '../codec/bytes.js';
 import type { FileSystem, OpenFile } from '../files/file-system.js';
 import { FILE_HEADER_BYTES, fileHeader, toStorageError } from '../files/framing.js';
 import type { Layout } from '../files/layout.js';
+import type { StoreStatistics } from '../store.js';
 import { encodeOperations, type Operation } from './operations.js';
 import { RECORD_HEADER_BYTES, sealRecord } from './record-frame.js';
 
@@ -23,6 +24,18 @@ export interface WalState {
   readonly endPosition: number;
 }
 
+export interface WalExtent {
+  readonly position: number;
+  readonly sizeBytes: number;
+}
+
+/** A stretch of the log whose files stay on disk until it is released. */
+export interface KeptWal {
+  readonly extents: readonly WalExtent[];
+  readonly endPosition: number;
+  release(): Promise<void>;
+}
+
 /** The write-ahead log. A position counts bytes through all of the files that it has ever had. */
 export class Wal {
   private readonly walFiles: WalFile[];
@@ -33,6 +46,11 @@ export class Wal {
   private syncing: Promise<void> | null = null;
   private out = new ByteWriter();
   private failure: { readonly error: SydraError; readonly position: number } | null = null;
+
+  private keepers = 0;
+  /** The positions of files that are no longer needed, and not yet removed. */
+  private readonly discarded: number[] = [];
+  private readonly totals = { writtenBytes: 0, records: 0, syncs: 0 };
 
   constructor(
     private readonly files: FileSystem,
@@ -55,6 +73,11 @@ export class Wal {
     return this.failure !== null;
   }
 
+  statistics(): StoreStatistics['wal'] {
+    const sizeBytes = this.endPosition - (this.walFiles.at(0)?.position ?? this.endPosition);
+    return { ...this.totals, sizeBytes, fileCount: this.walFiles.length };
+  }
+
   /** Hands a record to the operating system. If it throws, the log is as it was. */
   append(operations: readonly Operation[]): void {
     if (this.failure !== null) throw this.failure.error;
@@ -68,6 +91,8 @@ export class Wal {
       // Should this fail part of the way, the next record or file starts at the same position.
       file.handle.write(out.written, this.endPosition - file.position);
       this.endPosition += out.length;
+      this.totals.writtenBytes += out.length;
+      this.totals.records++;
     } catch (error) {
       throw toStorageError(error, 'write to the WAL');
     }
@@ -97,8 +122,27 @@ export class Wal {
     for (const file of this.walFiles.splice(0, count)) {
       // Closing first leaves the slow part, freeing the blocks, to the asynchronous removal.
       file.handle.close();
-      await this.files.remove(this.layout.walFile(file.position));
+      this.discarded.push(file.position);
     }
+    await this.removeDiscarded();
+  }
+
+  /** The log from a manifest's position to its present end. */
+  keep(fromPosition: number): KeptWal {
+    const { endPosition } = this;
+    const positions = this.walFiles.map((file) => file.position).filter((at) => at >= fromPosition);
+    this.keepers++;
+    return {
+      extents: positions.map((position, i) => ({
+        position,
+        sizeBytes: (positions.at(i + 1) ?? endPosition) - position,
+      })),
+      endPosition,
+      release: () => {
+        this.keepers--;
+        return this.removeDiscarded();
+      },
+    };
   }
 
   async close(): Promise<void> {
@@ -106,6 +150,13 @@ export class Wal {
       await this.sync();
     } finally {
       for (const file of this.walFiles.splice(0)) file.handle.close();
+    }
+  }
+
+  private async removeDiscarded(): Promise<void> {
+    if (this.keepers > 0) return;
+    for (const position of this.discarded.splice(0)) {
+      await this.files.remove(this.layout.walFile(position));
     }
   }
 
@@ -134,6 +185,7 @@ export class Wal {
       if (unsynced.some((file) => !file.listed)) await this.files.syncFolder(this.layout.walFolder);
       for (const file of unsynced) file.listed = true;
       this.syncedPosition = target;
+      this.totals.syncs++;
     } catch (error) {
       this.failure = { error: toStorageError(error, 'sync the WAL'), position: this.endPosition };
     }
