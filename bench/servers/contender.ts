@@ -16,6 +16,18 @@ export interface Contender {
   start(): Promise<RunningServer>;
   /** The same, for a server that takes writes in SQL. */
   startForSql?(): Promise<SqlServer>;
+  /** For a server that takes Prometheus remote write. */
+  readonly collectors?: {
+    readonly takesNdjson: boolean;
+    readonly start: () => Promise<CollectorServer>;
+  };
+}
+
+export interface CollectorServer {
+  readonly httpPort: number;
+  /** How many rows these tables, or samples these metrics, have in all. */
+  countRows(names: readonly string[]): Promise<number>;
+  stop(): Promise<void>;
 }
 
 export interface SqlServer {

@@ -9,6 +9,8 @@ export const DATABASE = 'bench';
 /** Long enough for a full compaction, or the slowest query, on a slow machine. */
 export const PATIENCE_MS = 600_000;
 
+type Headers = Record<string, string>;
+
 export class HttpClient {
   readonly #client: Client;
 
@@ -27,16 +29,16 @@ export class HttpClient {
     );
   }
 
-  post(path: string, body?: Buffer): Promise<string> {
-    return this.#request('POST', path, body);
+  post(path: string, body?: Buffer, headers?: Headers): Promise<string> {
+    return this.#request('POST', path, body, headers);
   }
 
   close(): Promise<void> {
     return this.#client.destroy();
   }
 
-  async #request(method: string, path: string, body?: Buffer): Promise<string> {
-    const response = await this.#client.request({ method, path, body });
+  async #request(method: string, path: string, body?: Buffer, headers?: Headers): Promise<string> {
+    const response = await this.#client.request({ method, path, body, headers });
     const text = await response.body.text();
     if (response.statusCode >= 300) {
       throw new Error(`${method} ${path} answered ${response.statusCode}: ${text.slice(0, 500)}`);
@@ -45,12 +47,19 @@ export class HttpClient {
   }
 }
 
-export async function loadLineProtocol(port: number, bodies: readonly Buffer[]): Promise<void> {
+export function loadLineProtocol(port: number, bodies: readonly Buffer[]): Promise<void> {
+  return postAll(port, `/write?db=${DATABASE}&precision=ns`, bodies);
+}
+
+export async function postAll(
+  port: number,
+  path: string,
+  bodies: readonly Buffer[],
+  headers?: Headers,
+): Promise<void> {
   const clients = Array.from({ length: LOAD_CONNECTIONS }, () => new HttpClient(port));
   try {
-    await sendBatches(bodies, clients, (client, body) =>
-      client.post(`/write?db=${DATABASE}&precision=ns`, body),
-    );
+    await sendBatches(bodies, clients, (client, body) => client.post(path, body, headers));
   } finally {
     await Promise.all(clients.map((client) => client.close()));
   }

@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import type pg from 'pg';
 import { LINE_PROTOCOL, TAGS } from '../workload.js';
-import type { Contender, RunningServer, SqlServer } from './contender.js';
+import type { CollectorServer, Contender, RunningServer, SqlServer } from './contender.js';
 import { DATABASE, HttpClient, loadLineProtocol } from './http-client.js';
 import { freePorts, LOOPBACK, Sandbox } from './sandbox.js';
 import { askInSql, connect } from './sql-client.js';
@@ -12,7 +12,7 @@ const COMMAND = fileURLToPath(new URL('../../server/cli/main.js', import.meta.ur
 async function start(
   sandbox: Sandbox,
   nodeArgs: readonly string[],
-): Promise<RunningServer & SqlServer> {
+): Promise<RunningServer & SqlServer & CollectorServer> {
   const [httpPort, pgPort] = await freePorts(2);
   sandbox.spawn(process.execPath, [
     // Profiles go to the caller's folder, since the server's own is removed.
@@ -30,6 +30,7 @@ async function start(
   return {
     version,
     address,
+    httpPort,
     tableOptions: `WITH (tags = '${TAGS.join()}')`,
     load: (bodies) => loadLineProtocol(httpPort, bodies),
     async settle() {
@@ -39,6 +40,12 @@ async function start(
       // The load creates the database, so the first warm-up opens the connection.
       sql ??= await connect({ ...address, database: DATABASE });
       return askInSql(sql, query, (interval) => `time_bucket(${interval}, time)`);
+    },
+    async countRows(tables) {
+      sql ??= await connect({ ...address, database: DATABASE });
+      const counts = tables.map((table) => `(SELECT count(*) FROM ${table})`);
+      const { rows } = await sql.query<{ total: number }>(`SELECT ${counts.join(' + ')} AS total`);
+      return rows[0].total;
     },
     diskBytes: () => Promise.resolve(sandbox.dataBytes()),
     peakResidentBytes: () => sandbox.peakResidentBytes(),
@@ -58,5 +65,6 @@ export function sydradb(nodeArgs: readonly string[]): Contender {
     isInstalled: () => true,
     start: open,
     startForSql: open,
+    collectors: { takesNdjson: true, start: open },
   };
 }

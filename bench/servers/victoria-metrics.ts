@@ -1,12 +1,12 @@
 /** VictoriaMetrics, which stores field `f` of table `cpu` as the metric `cpu_f`. */
 import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sortRows, type Row } from '../answers.js';
+import { type Row, sortRows } from '../answers.js';
 import type { Query } from '../queries.js';
-import { LINE_PROTOCOL } from '../workload.js';
-import type { Contender, Reply, RunningServer } from './contender.js';
-import { HttpClient, PATIENCE_MS, loadLineProtocol } from './http-client.js';
-import { LOOPBACK, Sandbox, freePorts, isOnPath } from './sandbox.js';
+import { HOUR_MS, LINE_PROTOCOL, START_MS } from '../workload.js';
+import type { CollectorServer, Contender, Reply, RunningServer } from './contender.js';
+import { HttpClient, loadLineProtocol, PATIENCE_MS } from './http-client.js';
+import { freePorts, isOnPath, LOOPBACK, Sandbox } from './sandbox.js';
 
 const PROGRAM = 'victoria-metrics';
 
@@ -80,7 +80,17 @@ async function settle(http: HttpClient, sandbox: Sandbox): Promise<void> {
   });
 }
 
-async function start(sandbox: Sandbox): Promise<RunningServer> {
+async function countRows(http: HttpClient, metrics: readonly string[]): Promise<number> {
+  await http.get('/internal/force_flush');
+  const text = await http.get('/api/v1/query', {
+    query: `sum(count_over_time({${matcher('__name__', metrics)}}[2d]) keep_metric_names)`,
+    time: String((START_MS + 24 * HOUR_MS) / 1000),
+  });
+  const { data } = JSON.parse(text) as { data: { result: { value: [number, string] }[] } };
+  return Number(data.result.at(0)?.value[1] ?? 0);
+}
+
+async function start(sandbox: Sandbox): Promise<RunningServer & CollectorServer> {
   const [port] = await freePorts(1);
   sandbox.spawn(PROGRAM, [
     `-httpListenAddr=${LOOPBACK}:${port}`,
@@ -94,6 +104,8 @@ async function start(sandbox: Sandbox): Promise<RunningServer> {
   const version = /short_version="v?([^"]+)"/.exec(await http.get('/metrics'))?.[1];
   return {
     version: version ?? debianVersion(),
+    httpPort: port,
+    countRows: (metrics) => countRows(http, metrics),
     load: (bodies) => loadLineProtocol(port, bodies),
     settle: () => settle(http, sandbox),
     ask: (query) => ask(http, query),
@@ -119,4 +131,5 @@ export const victoriaMetrics: Contender = {
   queryKinds: ['max-by-time', 'avg-by-host'],
   isInstalled: () => isOnPath(PROGRAM),
   start: () => Sandbox.open(start),
+  collectors: { takesNdjson: false, start: () => Sandbox.open(start) },
 };

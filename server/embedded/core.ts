@@ -26,7 +26,7 @@ export async function openCore(config: Config, log: Logger): Promise<Core> {
       hasToken: config.auth_token !== undefined,
     });
     const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
-    return { folder, store, engine, ingester: new Ingester(store), writeMemory };
+    return { folder, store, engine, ingester: new Ingester(store, engine), writeMemory };
   } catch (error) {
     await folder.close();
     throw error;

@@ -38,7 +38,8 @@ export function checkText(text: string): string {
 /** `what` is, say, "a tag key". */
 export function checkName(name: string, what: string): string {
   if (name === '') throw new BadLine(`${what} is empty`);
-  if (Buffer.byteLength(name) > LIMITS.nameBytes) {
+  // A UTF-16 unit is at most three bytes, which spares most names the counting.
+  if (name.length * 3 > LIMITS.nameBytes && Buffer.byteLength(name) > LIMITS.nameBytes) {
     throw new BadLine(`${what} is longer than the limit of ${LIMITS.nameBytes} bytes`);
   }
   return name;

@@ -1,74 +1,164 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { LIMITS } from '../../catalog/limits.js';
 import { Pacer } from '../../catalog/pacer.js';
 import { Rights, RoleId } from '../../catalog/role.js';
+import type { MetricMetadata } from '../../catalog/table.js';
 import { denied, requirePrivilege } from '../../query/access/guards.js';
+import type { Engine } from '../../query/engine.js';
+import { Serial } from '../../storage/embedded/serial.js';
 import type { Store, Write } from '../../storage/store.js';
 import { toUtf8 } from '../text-encoding.js';
-import { lineEnd } from './ascii.js';
+import { AwaitedMetadata } from './awaited-metadata.js';
 import { BadLine } from './bad-line.js';
 import { LineProtocolParser } from './line-protocol.js';
 import { NdjsonParser } from './ndjson.js';
 import { KeyCaches, type ParserInput } from './parser-input.js';
-import { type LineParser, Point } from './point.js';
-import type { Precision } from './timestamps.js';
+import type { LineParser } from './point.js';
+import { readPoints, type Rejections } from './read-points.js';
+import { RemoteWriteParser } from './remote-write.js';
+import { findRepeatedKeys } from './repeated-keys.js';
+import { TableExpressions } from './table-expressions.js';
 import { WriteBuilder } from './write-builder.js';
 
-const PARSERS = { 'line-protocol': LineProtocolParser, ndjson: NdjsonParser };
+const PARSERS = {
+  'line-protocol': LineProtocolParser,
+  ndjson: NdjsonParser,
+  'remote-write': RemoteWriteParser,
+};
 
 export type IngestFormat = keyof typeof PARSERS;
 
-/** Reading the clock costs as much as a few fields, so it is not read at every line. */
-const LINES_BETWEEN_CHECKS = 256;
 const MAX_ATTEMPTS = 4;
 
-export interface IngestRequest {
-  readonly format: IngestFormat;
+export interface WriteOptions {
   readonly database: string;
-  readonly precision: Precision;
-  readonly body: Buffer;
   readonly roleId?: number;
+  /** One bad line keeps the good ones out too. */
+  readonly allOrNothing?: boolean;
+  /** This costs a look-up of every row. */
+  readonly countMerged?: boolean;
 }
 
-export interface IngestResult {
-  ingested: number;
-  rejected: number;
-  /** How many of those were rejected only for their metadata. */
-  metadataConflicts: number;
-  /** The first `LIMITS.reportedLines` of the rejected lines, counted from 1. */
-  readonly badLines: { readonly line: number; readonly error: string }[];
+export interface IngestRequest extends WriteOptions, Omit<ParserInput, 'bytes' | 'nowUs'> {
+  readonly format: IngestFormat;
+  readonly body: Buffer;
 }
+
+export interface IngestResult extends Rejections {
+  readonly ingested: number;
+  /** How many of those had the key of an earlier row, if they were counted. */
+  readonly merged?: number;
+}
+
+/** Other writers changed a table each time that a request was read. Sending it again is safe. */
+export class Overtaken extends Error {}
 
 /** Parses bodies and stores their good lines, each body as one atomic write. */
 export class Ingester {
   /** Lines since the server started. */
   readonly totals = { ingested: 0, rejected: 0 };
-  private readonly caches = { 'line-protocol': new KeyCaches(), ndjson: new KeyCaches() };
+  private readonly caches: Partial<Record<IngestFormat, KeyCaches>> = {};
+  private readonly awaited = new AwaitedMetadata();
+  /** Writes that depend on which of their rows are new take turns. */
+  private readonly lookUps = new Serial();
 
-  constructor(private readonly store: Store) {}
+  /** Without an engine, it writes only to the tables that ingest made. */
+  constructor(
+    private readonly store: Store,
+    private readonly engine?: Engine,
+  ) {}
 
-  async ingest({
-    format,
-    database,
-    precision,
-    body,
-    roleId = RoleId.superuser,
-  }: IngestRequest): Promise<IngestResult> {
-    const input: ParserInput = { bytes: toUtf8(body), precision, nowUs: nowUs() };
+  ingest(request: IngestRequest): Promise<IngestResult> {
+    const { format, body, precision, integerType } = request;
+    const bytes = format === 'remote-write' ? body : toUtf8(body);
+    const input: ParserInput = { bytes, precision, integerType, nowUs: nowUs() };
+    const caches = (this.caches[format] ??= new KeyCaches());
+    return this.write(() => new PARSERS[format](input, caches), request);
+  }
+
+  /** `open` starts on the points, and may be called again. */
+  async write(open: () => LineParser, options: WriteOptions): Promise<IngestResult> {
     for (let attempt = 1; ; attempt++) {
-      const builder = new WriteBuilder(this.store, database);
-      const parser = new PARSERS[format](input, this.caches[format]);
-      const result = await readLines(input.bytes, parser, builder);
       try {
-        if (result.ingested > 0) await this.store.write(this.permitted(builder.finish(), roleId));
+        const result = await this.attempt(open(), options);
         this.totals.ingested += result.ingested;
         this.totals.rejected += result.rejected;
         return result;
       } catch (error) {
         // Another request made a column while this one gave way. Read again, to blame single lines.
-        const raced = error instanceof SydraError && error.code === SqlState.datatypeMismatch;
-        if (!raced || attempt === MAX_ATTEMPTS) throw error;
+        if (!(error instanceof SydraError && error.code === SqlState.datatypeMismatch)) throw error;
+        if (attempt === MAX_ATTEMPTS) throw new Overtaken(error.message);
       }
+    }
+  }
+
+  /** For a client that makes sure of its database before it writes. */
+  async createDatabase(database: string, roleId: number): Promise<void> {
+    const { definitions } = this.store;
+    if (definitions.findDatabase(database) !== undefined) return;
+    if (!new Rights(definitions, roleId).mayCreateByIngest(database))
+      throw denied(`permission denied to create database ${database}`);
+    await this.store.write({ database, tables: [] });
+  }
+
+  private async attempt(parser: LineParser, options: WriteOptions): Promise<IngestResult> {
+    const { store, engine } = this;
+    const { database, roleId = RoleId.superuser, allOrNothing, countMerged } = options;
+    let sql: TableExpressions | undefined;
+    const builder = new WriteBuilder(store, database, (table) => {
+      if (engine === undefined) throw new BadLine(`table "${table.name}" takes rows only from SQL`);
+      // Before a default can draw from a sequence, or a check's answer tell anything.
+      requirePrivilege(new Rights(store.definitions, roleId), 'INSERT', database, table);
+      return (sql ??= new TableExpressions(engine, database, roleId));
+    });
+    try {
+      const pacer = new Pacer();
+      const rejections = await readPoints(parser, builder, pacer);
+      if (allOrNothing && rejections.rejected > 0) return { ...rejections, ingested: 0 };
+      if (parser.metadata) this.describe(builder, parser.metadata, database, roleId);
+      const write = this.permitted(builder.finish(), roleId);
+      const result = { ...rejections, ingested: builder.rowCount };
+      if (sql !== undefined) await sql.commit();
+      if (countMerged || builder.hasDefaults)
+        return { ...result, merged: await this.writeKnowingRepeats(write, builder, pacer) };
+      if (write.tables.length > 0) await store.write(write);
+      return result;
+    } finally {
+      if (sql !== undefined) await sql.close();
+    }
+  }
+
+  /** A default is for a new row, and must not overwrite a stored value. Returns how many merged. */
+  private async writeKnowingRepeats(
+    write: Write,
+    builder: WriteBuilder,
+    pacer: Pacer,
+  ): Promise<number> {
+    let merged = 0;
+    await this.lookUps.run(async () => {
+      for (const rows of write.tables.filter(({ rowCount }) => rowCount > 0)) {
+        const repeats = await findRepeatedKeys(this.store, write.database, rows, pacer);
+        builder.withdrawDefaults(rows.table, repeats);
+        for (const repeat of repeats) merged += repeat;
+      }
+      if (write.tables.length > 0) await this.store.write(write);
+    });
+    return merged;
+  }
+
+  private describe(
+    builder: WriteBuilder,
+    metadata: ReadonlyMap<string, MetricMetadata>,
+    database: string,
+    roleId: number,
+  ): void {
+    const mayCreate =
+      metadata.size > 0 && new Rights(this.store.definitions, roleId).mayCreateByIngest(database);
+    for (const [table, metric] of metadata) {
+      if (!builder.describe(table, metric) && mayCreate) this.awaited.add(database, table, metric);
+    }
+    for (const table of builder.newTables) {
+      const metric = this.awaited.get(database, table);
+      if (metric !== undefined) builder.describe(table, metric);
     }
   }
 
@@ -77,10 +167,11 @@ export class Ingester {
     const { definitions } = this.store;
     const { database } = write;
     const rights = new Rights(definitions, roleId);
+    if (rights.superuser) return write;
     for (const { table: name } of write.tables) {
       const table = definitions.findRelation(database, name);
       if (table !== undefined) requirePrivilege(rights, 'INSERT', database, table);
-      else if (!rights.has('CREATE', database) || !rights.has('INSERT', database)) {
+      else if (!rights.mayCreateByIngest(database)) {
         throw denied(
           `permission denied to create table ${name}: it needs CREATE and INSERT on database ${database}`,
         );
@@ -97,49 +188,4 @@ function nowUs(): number {
   return Math.floor(
     (Math.abs(preciseMs - wallMs) < 2 ? preciseMs : wallMs + (preciseMs % 1)) * 1000,
   );
-}
-
-async function readLines(
-  bytes: Buffer,
-  parser: LineParser,
-  builder: WriteBuilder,
-): Promise<IngestResult> {
-  const result: IngestResult = { ingested: 0, rejected: 0, metadataConflicts: 0, badLines: [] };
-  // Lines are counted only when one is bad.
-  let line = 1;
-  let countedTo = 0;
-  const reject = (start: number, error: BadLine): void => {
-    result.rejected++;
-    if (error.metadataConflict) result.metadataConflicts++;
-    if (result.badLines.length === LIMITS.reportedLines) return;
-    for (; countedTo < start; countedTo = lineEnd(bytes, countedTo) + 1) line++;
-    result.badLines.push({ line, error: error.message });
-  };
-
-  const point = new Point();
-  const pacer = new Pacer();
-  while (parser.position < bytes.length) {
-    readSome(bytes.length, parser, point, builder, reject);
-    if (pacer.due) await pacer.pause();
-  }
-  result.ingested = builder.rowCount;
-  return result;
-}
-
-function readSome(
-  end: number,
-  parser: LineParser,
-  point: Point,
-  builder: WriteBuilder,
-  reject: (start: number, error: BadLine) => void,
-): void {
-  for (let lines = 0; lines < LINES_BETWEEN_CHECKS && parser.position < end; lines++) {
-    const start = parser.position;
-    try {
-      if (parser.next(point)) builder.add(point);
-    } catch (error) {
-      if (!(error instanceof BadLine)) throw error;
-      reject(start, error);
-    }
-  }
 }

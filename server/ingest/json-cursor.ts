@@ -1,21 +1,11 @@
 import type { RawKeyCache } from '../../storage/raw-key-cache.js';
-import {
-  BACKSLASH,
-  CLOSE_BRACE,
-  COLON,
-  COMMA,
-  OPEN_BRACE,
-  QUOTE,
-  skipBlanks,
-  SPACE,
-} from './ascii.js';
+import { CLOSE_BRACE, COLON, COMMA, OPEN_BRACE, QUOTE, skipBlanks } from './ascii.js';
 import { BadLine, checkText, decodeText, excerpt } from './bad-line.js';
 
 /** What `token` found. A `bare` one is a number, `true`, `false` or `null`, or is not JSON. */
 export type TokenKind = 'string' | 'bare' | 'nested';
 
 const OPEN_BRACKET = 0x5b;
-const CLOSE_BRACKET = 0x5d;
 
 /** Steps through one line of JSON where it lies, since `JSON.parse` would round long integers. */
 export class JsonCursor {
@@ -40,6 +30,8 @@ export class JsonCursor {
 
   /** The next byte that is not blank, or -1 at the end of the line. */
   peek(): number {
+    if (this.position < this.end && this.bytes[this.position] > 0x20)
+      return this.bytes[this.position];
     this.position = skipBlanks(this.bytes, this.position);
     return this.position < this.end ? this.bytes[this.position] : -1;
   }
@@ -69,11 +61,13 @@ export class JsonCursor {
       this.skipNested();
       return 'nested';
     }
-    const { bytes } = this;
-    for (; this.position < this.end; this.position++) {
-      const byte = bytes[this.position];
-      if (byte <= SPACE || byte === COMMA || byte === CLOSE_BRACE) break;
+    const { bytes, end } = this;
+    let { position } = this;
+    for (; position < end; position++) {
+      const byte = bytes[position];
+      if (byte <= 0x20 || byte === 0x2c || byte === 0x7d) break;
     }
+    this.position = position;
     if (this.position === this.tokenStart) throw this.unexpected('a value');
     return 'bare';
   }
@@ -117,32 +111,41 @@ export class JsonCursor {
 
   private key(): string {
     if (this.peek() !== QUOTE) throw this.unexpected('a key in double quotes');
-    this.token();
-    const key = this.word();
+    // Lines repeat their keys in order. A remembered word has both of its quotes, so it is whole.
+    const predictedEnd = this.words.predictEnd(this.view, this.position, this.end);
+    if (predictedEnd > 0) this.position = predictedEnd;
+    else this.token();
+    const key = predictedEnd > 0 ? this.words.takePredicted() : this.word();
     this.expect(COLON, '":"');
     return key;
   }
 
+  /** Bytes are literals in these loops: V8 would load an imported name at each use. */
   private skipString(): void {
     const { bytes, end } = this;
     let position = this.position + 1;
-    while (position < end && bytes[position] !== QUOTE) {
-      position += bytes[position] === BACKSLASH ? 2 : 1;
-    }
+    while (position < end && bytes[position] !== 0x22) position += bytes[position] === 0x5c ? 2 : 1;
     this.position = Math.min(position + 1, end);
     if (position >= end) throw this.unexpected('a closing quote');
   }
 
   private skipNested(): void {
+    const { bytes, end } = this;
     let depth = 0;
-    do {
-      if (this.position >= this.end) throw this.unexpected('a closing bracket');
-      const byte = this.bytes[this.position];
-      if (byte === QUOTE) this.skipString();
-      else this.position++;
-      if (byte === OPEN_BRACE || byte === OPEN_BRACKET) depth++;
-      if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) depth--;
-    } while (depth > 0);
+    let inString = false;
+    for (let position = this.position; position < end; position++) {
+      const byte = bytes[position];
+      if (byte === 0x22) inString = !inString;
+      else if (inString) position += byte === 0x5c ? 1 : 0;
+      // With that bit set, a square bracket is a brace.
+      else if ((byte | 0x20) === 0x7b) depth++;
+      else if ((byte | 0x20) === 0x7d && --depth === 0) {
+        this.position = position + 1;
+        return;
+      }
+    }
+    this.position = end;
+    throw this.unexpected(inString ? 'a closing quote' : 'a closing bracket');
   }
 
   private accept(byte: number): boolean {

@@ -17,6 +17,7 @@ import {
   SPACE,
 } from './ascii.js';
 import { BadLine, checkName, decodeText, excerpt, lineTooLong } from './bad-line.js';
+import { endsSeriesKey, findFieldsEnd, findStringEnd, LineCounter } from './line-ends.js';
 import { readFloat, readInteger, readPlainNumber } from './numbers.js';
 import type { FieldKey, KeyCaches, ParserInput } from './parser-input.js';
 import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
@@ -28,9 +29,10 @@ const BOOLEANS = new Map([
 ]);
 
 /** InfluxDB's line protocol: `measurement[,tag=value…] field=value[,field=value…] [timestamp]`. */
-export class LineProtocolParser implements LineParser {
+export class LineProtocolParser extends LineCounter implements LineParser {
   position = 0;
-  private readonly bytes: Buffer;
+  readonly end: number;
+
   private readonly view: DataView;
   /** The field keys of the line before, which the next line usually repeats. */
   private readonly lastKeys: FieldKey[] = [];
@@ -39,7 +41,8 @@ export class LineProtocolParser implements LineParser {
     private readonly input: ParserInput,
     private readonly caches: KeyCaches,
   ) {
-    this.bytes = input.bytes;
+    super(input.bytes);
+    this.end = input.bytes.length;
     this.view = new DataView(input.bytes.buffer, input.bytes.byteOffset, input.bytes.length);
   }
 
@@ -56,7 +59,7 @@ export class LineProtocolParser implements LineParser {
       return false;
     }
     const predictedEnd = this.caches.series.predictEnd(this.view, start, bytes.length - 1);
-    const predicted = predictedEnd > 0 && this.endsKey(predictedEnd);
+    const predicted = predictedEnd > 0 && endsSeriesKey(bytes, predictedEnd);
     const keyEnd = predicted ? predictedEnd : this.findKeyEnd(start);
     try {
       if (keyEnd - start > LIMITS.lineBytes) throw lineTooLong();
@@ -72,7 +75,7 @@ export class LineProtocolParser implements LineParser {
       if (this.position++ - start > LIMITS.lineBytes) throw lineTooLong();
       return true;
     } catch (error) {
-      this.position = this.findLineEnd(keyEnd) + 1;
+      this.position = findFieldsEnd(bytes, keyEnd) + 1;
       throw error;
     }
   }
@@ -87,14 +90,9 @@ export class LineProtocolParser implements LineParser {
         if ((((word - 0x21212121) | 0) & ~word & 0x80808080) !== 0) break;
         position += 4;
       }
-      if (this.endsKey(position)) break;
+      if (endsSeriesKey(this.bytes, position)) break;
     }
     return position;
-  }
-
-  private endsKey(position: number): boolean {
-    const byte = this.bytes[position];
-    return byte === LINE_FEED || (byte === SPACE && this.bytes[position - 1] !== BACKSLASH);
   }
 
   private readSeries(start: number, end: number): Series {
@@ -162,24 +160,11 @@ export class LineProtocolParser implements LineParser {
   }
 
   private readString(start: number, field: PointField): void {
-    const end = this.findStringEnd(start);
+    const end = findStringEnd(this.bytes, start);
     if (end < 0) throw new BadLine(`the string in field "${field.key}" has no closing quote`);
     const text = decodeText(this.bytes, start + 1, end);
     field.setText(text.includes('\\') ? text.replace(/\\(["\\])/g, '$1') : text);
     this.position = end + 1;
-  }
-
-  /** The quote that closes the one at `start` and is followed by a delimiter, or -1. */
-  private findStringEnd(start: number): number {
-    const { bytes } = this;
-    for (let position = start + 1; position < bytes.length; position++) {
-      if (bytes[position] === BACKSLASH) position++;
-      else if (bytes[position] === QUOTE) {
-        const next = bytes.at(position + 1) ?? LINE_FEED;
-        return next === COMMA || next <= SPACE ? position : -1;
-      }
-    }
-    return -1;
   }
 
   private readTime(point: Point): void {
@@ -198,17 +183,6 @@ export class LineProtocolParser implements LineParser {
       const found = excerpt(bytes, start, bytes[end - 1] === CARRIAGE_RETURN ? end - 1 : end);
       throw new BadLine(`expected an integer timestamp after the fields, but found ${found}`);
     }
-  }
-
-  /** Where a bad line ends. A line feed in one of its strings must not start a line of its own. */
-  private findLineEnd(position: number): number {
-    const { bytes } = this;
-    for (; position < bytes.length && bytes[position] !== LINE_FEED; position++) {
-      if (bytes[position] === QUOTE && bytes[position - 1] === EQUALS) {
-        position = Math.max(position, this.findStringEnd(position));
-      }
-    }
-    return position;
   }
 
   private atLineEnd(): boolean {

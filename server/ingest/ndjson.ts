@@ -5,6 +5,7 @@ import { ByteWriter } from '../../storage/codec/bytes.js';
 import { DOT, lineEnd, MINUS, ZERO } from './ascii.js';
 import { BadLine, checkName, lineTooLong } from './bad-line.js';
 import { JsonCursor } from './json-cursor.js';
+import { LineCounter } from './line-ends.js';
 import { readFloat, readInteger } from './numbers.js';
 import type { KeyCaches, ParserInput } from './parser-input.js';
 import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
@@ -27,8 +28,9 @@ const HAS_NAME = 1;
 const HAS_TIME = 2;
 
 /** One JSON object a line: `{"metric":"cpu","ts":1694300000,"value":0.5,"labels":{"host":"a"}}`. */
-export class NdjsonParser implements LineParser {
+export class NdjsonParser extends LineCounter implements LineParser {
   position = 0;
+  readonly end: number;
   private readonly cursor: JsonCursor;
   /** The raw name and labels, joined, by which the series is looked up. */
   private readonly seriesKey = new ByteWriter(256);
@@ -42,6 +44,8 @@ export class NdjsonParser implements LineParser {
     private readonly input: ParserInput,
     private readonly caches: KeyCaches,
   ) {
+    super(input.bytes);
+    this.end = input.bytes.length;
     this.cursor = new JsonCursor(input.bytes, caches.words);
   }
 
@@ -136,22 +140,33 @@ export class NdjsonParser implements LineParser {
     const { bytes, tokenStart: start, position: end } = this.cursor;
     let whole = !(bytes[start] === MINUS && bytes[start + 1] === ZERO);
     for (let position = start; whole && position < end; position++) whole = bytes[position] !== DOT;
-    if (whole && readInteger(bytes, start, end, field, FIELD_TYPES.float)) return true;
+    const { integerType = FIELD_TYPES.float } = this.input;
+    if (whole && readInteger(bytes, start, end, field, integerType)) return true;
     field.set(FIELD_TYPES.float, readFloat(bytes, start, end));
     return !Number.isNaN(field.value);
   }
 
   private findSeries(): Series {
-    const { seriesKey: key, cursor, caches } = this;
+    const { seriesKey: key, caches } = this;
     key.length = 0;
-    for (const { start, end } of [this.nameSpan, this.labelsSpan]) {
-      key.reserve(end - start);
-      for (let i = start; i < end; i++) key.bytes[key.length++] = cursor.bytes[i];
-    }
+    this.addToKey(this.nameSpan);
+    this.addToKey(this.labelsSpan);
+    if (caches.series.predictEnd(key.view, 0, key.length) === key.length)
+      return caches.series.takePredicted();
     return (
       caches.series.get(key.view, 0, key.length) ??
       caches.series.set(key.view, 0, key.length, this.parseSeries())
     );
+  }
+
+  private addToKey({ start, end }: { start: number; end: number }): void {
+    const { seriesKey: key } = this;
+    key.reserve(end - start);
+    const [from, to] = [this.cursor.view, key.view];
+    let at = key.length;
+    for (; start + 4 <= end; start += 4, at += 4) to.setInt32(at, from.getInt32(start, true), true);
+    for (; start < end; start++) to.setUint8(at++, from.getUint8(start));
+    key.length = at;
   }
 
   private parseSeries(): Series {

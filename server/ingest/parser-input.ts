@@ -1,3 +1,4 @@
+import type { SqlType } from '../../catalog/types/sql-type.js';
 import { RawKeyCache } from '../../storage/raw-key-cache.js';
 import type { Series } from './point.js';
 import type { Precision } from './timestamps.js';
@@ -5,11 +6,13 @@ import type { Precision } from './timestamps.js';
 const MIB = 1024 * 1024;
 
 export interface ParserInput {
-  /** UTF-8. */
+  /** UTF-8, for a format that is text. */
   readonly bytes: Buffer;
   readonly precision: Precision;
   /** For lines without a time. */
   readonly nowUs: number;
+  /** What NDJSON's numbers without a fraction make a new column; by default a float one. */
+  readonly integerType?: SqlType;
 }
 
 export interface FieldKey {

@@ -5,6 +5,9 @@ import { BadLine } from './bad-line.js';
 
 export interface Series extends SeriesKey {
   readonly table: string;
+  /** The last list of series that it was put in, by that list's number, and where. */
+  listedIn: number;
+  listedAt: number;
 }
 
 export function newSeries(table: string, tags: [name: string, value: string][]): Series {
@@ -12,7 +15,8 @@ export function newSeries(table: string, tags: [name: string, value: string][]):
   const names = tags.map(([name]) => name);
   const repeated = names.find((name, i) => i > 0 && name === names[i - 1]);
   if (repeated !== undefined) throw new BadLine(`the tag "${repeated}" is given twice`);
-  return { table, names, values: tags.map(([, value]) => value), foundIn: null, foundAs: 0 };
+  const values = tags.map(([, value]) => value);
+  return { table, names, values, foundIn: null, foundAs: 0, listedIn: 0, listedAt: 0 };
 }
 
 export class PointField {
@@ -25,6 +29,8 @@ export class PointField {
   value = 0.5;
   remainder = 0;
   text = '';
+  /** Whether the line left it out, so that it is only for a row that is new. */
+  isDefault = false;
 
   set(type: SqlType, value: number, whole = false, remainder = 0): void {
     this.type = type;
@@ -33,8 +39,8 @@ export class PointField {
     this.remainder = remainder;
   }
 
-  setText(text: string): void {
-    this.set(FIELD_TYPES.text, 0);
+  setText(text: string, type: SqlType = FIELD_TYPES.text): void {
+    this.set(type, 0);
     this.text = text;
   }
 }
@@ -62,6 +68,11 @@ export class Point {
 export interface LineParser {
   /** Where the next line starts, after a line that was read or refused. */
   readonly position: number;
+  readonly end: number;
+  /** What the body says of metrics apart from their points, by table, once it has been read. */
+  readonly metadata?: ReadonlyMap<string, MetricMetadata>;
+  /** The number of the line that was just refused, which started at `position`. */
+  lineAt(position: number): number;
   /** Fills `point` from the next line. It returns false for a blank or a comment. */
   next(point: Point): boolean;
 }

@@ -5,26 +5,36 @@ import { BadLine, excerpt } from './bad-line.js';
 import { readDigits } from './numbers.js';
 import type { Point } from './point.js';
 
-const RANGE = 'the years 1685 to 2254';
+export const TIME_RANGE = 'the years 1685 to 2254';
 
 export interface Precision {
   readonly name: string;
+  /** With 0, each timestamp's size says. */
   readonly unitNs: number;
 }
 
 const UNITS: readonly (Precision & { readonly aliases: readonly string[] })[] = [
   { name: 's', unitNs: 1e9, aliases: ['second'] },
   { name: 'ms', unitNs: 1e6, aliases: ['millisecond'] },
-  { name: 'us', unitNs: 1e3, aliases: ['u', 'µ', 'µs', 'microsecond'] },
+  { name: 'us', unitNs: 1e3, aliases: ['u', 'µ', 'µs', 'μ', 'μs', 'microsecond'] },
   { name: 'ns', unitNs: 1, aliases: ['n', 'nanosecond'] },
   { name: 'm', unitNs: 60e9, aliases: [] },
   { name: 'h', unitNs: 3600e9, aliases: [] },
+  { name: 'auto', unitNs: 0, aliases: [] },
 ];
+
+export const [SECONDS, MILLISECONDS, MICROSECONDS, NANOSECONDS]: readonly Precision[] = UNITS;
 
 export const PRECISION_NAMES = UNITS.map((unit) => unit.name);
 
 export function findPrecision(name: string): Precision | undefined {
   return UNITS.find((unit) => unit.name === name || unit.aliases.includes(name));
+}
+
+/** As in InfluxDB 3, the coarsest unit in which a count falls before the year 2128. */
+function unitBySize(count: number): Precision {
+  const unit = [SECONDS, MILLISECONDS, MICROSECONDS].find(({ unitNs }) => count * unitNs < 5e18);
+  return unit ?? NANOSECONDS;
 }
 
 /** Sets the point's time from a count of units. It returns false if the bytes are no integer. */
@@ -36,6 +46,7 @@ export function readIntegerTime(
   point: Point,
 ): boolean {
   const first = bytes[start] === MINUS ? start + 1 : start;
+  if (precision.unitNs === 0) precision = unitBySize(readDigits(bytes, first, end));
   // Nineteen digits don't fit in a double, so nanoseconds are read apart from the rest.
   const split = precision.unitNs === 1 ? Math.max(first, end - 3) : end;
   const nanoseconds = readDigits(bytes, split, end);
@@ -59,6 +70,7 @@ export function readDecimalTime(
   const text = bytes.toString('latin1', start, end);
   const match = /^(-?\d{1,30})(?:\.(\d{1,30}))?(?:[eE]([-+]?\d{1,2}))?$/.exec(text);
   if (match === null) return false;
+  if (precision.unitNs === 0) precision = unitBySize(Math.abs(Number(text)));
   const [, whole, fraction = '', exponent = '0'] = match;
   const shift = Number(exponent) - fraction.length;
   const scaled = BigInt(whole + fraction) * BigInt(precision.unitNs);
@@ -87,17 +99,20 @@ export function checkUnit(
 
 function outOfRange(bytes: Buffer, start: number, end: number, precision: Precision): BadLine {
   return new BadLine(
-    `timestamp ${excerpt(bytes, start, end)} is outside ${RANGE} with precision=` +
+    `timestamp ${excerpt(bytes, start, end)} is outside ${TIME_RANGE} with precision=` +
       `${precision.name}; ${adviseUnit(bytes, start, end) ?? 'check ?precision='}`,
   );
 }
 
-/** Names the unit in which a count falls between the years 2001 and 2096. */
-function adviseUnit(bytes: Buffer, start: number, end: number): string | undefined {
-  const count = Number(bytes.toString('latin1', start, end));
-  const unit = UNITS.find(
+/** The unit in which a count falls between the years 2001 and 2096, if there is one. */
+export function plausibleUnit(count: number): Precision | undefined {
+  return UNITS.find(
     ({ unitNs }) => unitNs <= 1e9 && count * unitNs >= 1e18 && count * unitNs < 4e18,
   );
+}
+
+function adviseUnit(bytes: Buffer, start: number, end: number): string | undefined {
+  const unit = plausibleUnit(Number(bytes.toString('latin1', start, end)));
   return unit && `it looks like it needs ?precision=${unit.name}`;
 }
 
@@ -118,6 +133,6 @@ export function readRfc3339(text: string, point: Point): boolean {
   const digits = fraction.padEnd(9, '0');
   point.timeUs = (minutes * 60 + second) * 1e6 + Number(digits.slice(0, 6));
   point.nanoseconds = Number(digits.slice(6, 9));
-  if (Math.abs(point.timeUs) > MAX_TIME_US) throw new BadLine(`"${text}" is outside ${RANGE}`);
+  if (Math.abs(point.timeUs) > MAX_TIME_US) throw new BadLine(`"${text}" is outside ${TIME_RANGE}`);
   return true;
 }

@@ -24,6 +24,10 @@ export class WriteMemory {
     private readonly limitBytes: number,
   ) {}
 
+  get heldBytes(): number {
+    return this.bodyBytes;
+  }
+
   reserve(): Reservation {
     let heldBytes = 0;
     let waitedMs = 0;

@@ -1,0 +1,220 @@
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import {
+  columnType,
+  describeMetadataConflict,
+  describeTypeConflict,
+  FIELD_TYPES,
+  findIngestColumn,
+  type MetricMetadata,
+  type TableDefinition,
+} from '../../catalog/table.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
+import { ColumnBuffer, copyInto } from '../../storage/column.js';
+import type { TableWrite } from '../../storage/store.js';
+import { formOf } from '../../storage/value-coding.js';
+import { BadLine } from './bad-line.js';
+import type { DeclaredRules } from './declared-rules.js';
+import type { Point, PointField, Series } from './point.js';
+
+/** Small typed arrays cost as much to make as this one, so columns skip the sizes between. */
+const SECOND_CAPACITY = 256;
+const FIRST_CAPACITY = 8;
+
+/** Only ever compared, to tell one builder's notes on a series from another's. */
+let builderCount = 0;
+
+interface FieldBuilder {
+  readonly key: string;
+  readonly type: SqlType;
+  metric: MetricMetadata | undefined;
+  readonly isNew: boolean;
+  readonly column: ColumnBuffer;
+  readonly holdsWords: boolean;
+  /** The rows whose value is the column's default. */
+  defaulted: number[] | undefined;
+}
+
+/** The columns of one table's share of a write. */
+export class TableBuilder {
+  hasDefaults = false;
+  private isDescribed = false;
+  private rowCount = 0;
+  private readonly time = new ColumnBuffer();
+  private seriesOfRow = new Int32Array(FIRST_CAPACITY);
+  private readonly number = ++builderCount;
+  /** A series is listed again if another request has had it meanwhile, which does no harm. */
+  private readonly series: Series[] = [];
+  private readonly fields = new Map<string, FieldBuilder>();
+  /** The columns of the last point's fields, in its order, which the next is likely to share. */
+  private targets: FieldBuilder[] = [];
+  private newTags: Set<string> | undefined;
+  private columnCount: number;
+
+  constructor(
+    readonly name: string,
+    private readonly stored: TableDefinition | undefined,
+    private readonly rules: DeclaredRules | null,
+  ) {
+    this.columnCount = stored?.columns.length ?? 1;
+  }
+
+  get changesAnything(): boolean {
+    return this.rowCount > 0 || this.isDescribed;
+  }
+
+  get cells(): number {
+    return this.rowCount * (this.fields.size + 1);
+  }
+
+  add(point: Point): void {
+    if (this.rules !== null) point = this.rules.restate(point);
+    const { series } = point;
+    const isListed = series.listedIn === this.number;
+    const hasNewTags = !isListed && series.foundIn !== this.stored;
+    if (hasNewTags || !this.fitsTargets(point)) this.admit(point, hasNewTags);
+    if (!isListed) {
+      series.listedIn = this.number;
+      series.listedAt = this.series.push(series) - 1;
+    }
+
+    const row = this.rowCount++;
+    if (row === this.seriesOfRow.length) this.grow(Math.max(2 * row, SECOND_CAPACITY));
+    this.seriesOfRow[row] = series.listedAt;
+    this.time.push(point.timeUs);
+    if (point.nanoseconds !== 0) this.time.setRemainder(point.nanoseconds);
+    for (let i = 0; i < point.fieldCount; i++) put(this.targets[i], row, point.fields[i]);
+    if (this.rules !== null && this.stored?.key !== null) this.noteDefaults(point, row);
+  }
+
+  /** What is already known of the field stands. It says whether there is such a field. */
+  describe(key: string, metric: MetricMetadata): boolean {
+    const field = this.fields.get(key) ?? this.newField({ key, type: FIELD_TYPES.float });
+    if (field.isNew && !this.fields.has(key)) return false;
+    const known = field.metric ?? {};
+    if (field.type.category === 'N' && Object.keys(metric).some((part) => !(part in known))) {
+      field.metric = { ...metric, ...known };
+      this.fields.set(key, field);
+      this.isDescribed = true;
+    }
+    return true;
+  }
+
+  withdrawDefaults(rows: Uint8Array): void {
+    for (const { column, defaulted = [] } of this.fields.values()) {
+      for (const row of defaulted) {
+        if (rows[row] === 0) continue;
+        (column.nulls ??= new Uint8Array(column.values.length))[row] = 1;
+        column.values[row] = 0;
+        if (column.remainders !== null) column.remainders[row] = 0;
+      }
+    }
+  }
+
+  finish(): TableWrite {
+    const { name: table, rowCount, seriesOfRow, time } = this;
+    const fields = [...this.fields.values()];
+    for (const { column } of fields) column.pushNulls(rowCount - column.length);
+    return {
+      table,
+      revision: this.stored?.revision,
+      rowCount,
+      series: this.series,
+      seriesOfRow,
+      time,
+      fields,
+    };
+  }
+
+  private grow(capacity: number): void {
+    this.seriesOfRow = copyInto(new Int32Array(capacity), this.seriesOfRow);
+    this.time.reserve(capacity - this.time.length);
+    if (capacity > SECOND_CAPACITY) return;
+    for (const { column } of this.fields.values()) column.reserve(capacity - column.length);
+  }
+
+  private noteDefaults({ fields, fieldCount }: Point, row: number): void {
+    for (let i = 0; i < fieldCount; i++) {
+      if (!fields[i].isDefault) continue;
+      (this.targets[i].defaulted ??= []).push(row);
+      this.hasDefaults = true;
+    }
+  }
+
+  private fitsTargets(point: Point): boolean {
+    if (point.fieldCount > this.targets.length || point.metric !== undefined) return false;
+    for (let i = 0; i < point.fieldCount; i++) {
+      const field = point.fields[i];
+      const target = this.targets[i];
+      if (field.key !== target.key || !fits(field, target.type)) return false;
+    }
+    return true;
+  }
+
+  /** Checks all of the point first, and only then makes the columns that it needs. */
+  private admit(point: Point, hasNewTags: boolean): void {
+    const added = new Map<string, FieldBuilder>();
+    const targets = point.fields.slice(0, point.fieldCount).map((field) => {
+      let target = this.fields.get(field.key) ?? added.get(field.key);
+      if (target === undefined) added.set(field.key, (target = this.newField(field)));
+      if (!fits(field, target.type)) {
+        throw new BadLine(describeTypeConflict(this.name, field.key, target.type, field.type));
+      }
+      const conflict = describeMetadataConflict(this.name, field.key, target.metric, point.metric);
+      if (conflict !== undefined) throw new BadLine(conflict, true);
+      return target;
+    });
+    const tags = hasNewTags ? point.series.names.filter((name) => this.isNewTag(name)) : [];
+    const newColumns = tags.length + [...added.values()].filter((field) => field.isNew).length;
+    if (this.columnCount + newColumns > LIMITS.columnsPerTable) {
+      const what = `the number of columns of "${this.name}"`;
+      throw new BadLine(limitExceeded(what, LIMITS.columnsPerTable).message);
+    }
+
+    this.columnCount += newColumns;
+    this.targets = targets;
+    for (const name of tags) (this.newTags ??= new Set()).add(name);
+    for (const [key, field] of added) this.fields.set(key, field);
+    if (point.metric === undefined) return;
+    for (const target of targets) {
+      if (target.type.category === 'N') target.metric = { ...target.metric, ...point.metric };
+    }
+  }
+
+  private isNewTag(name: string): boolean {
+    if (this.newTags?.has(name)) return false;
+    return this.stored === undefined || findIngestColumn(this.stored, 'tag', name) === undefined;
+  }
+
+  private newField(field: Pick<PointField, 'key' | 'type'>): FieldBuilder {
+    const known = this.stored && findIngestColumn(this.stored, 'field', field.key);
+    const type = known === undefined ? field.type : columnType(known);
+    const form = formOf(type);
+    return {
+      key: field.key,
+      type,
+      metric: known?.metric,
+      isNew: known === undefined,
+      column: new ColumnBuffer(),
+      holdsWords: form === 'text' || form === 'binary',
+      defaulted: undefined,
+    };
+  }
+}
+
+function fits(field: PointField, type: SqlType): boolean {
+  if (field.type === type) return true;
+  return field.whole && (type === FIELD_TYPES.float || type === FIELD_TYPES.integer);
+}
+
+function put({ column, type, holdsWords }: FieldBuilder, row: number, field: PointField): void {
+  if (column.length < row) {
+    column.pushNulls(row - column.length);
+  } else if (column.length > row) {
+    // The line names this field twice, and the later value wins.
+    if (column.remainders !== null) column.setRemainder(0);
+    column.length = row;
+  }
+  if (holdsWords) return column.pushText(field.text);
+  column.push(field.value);
+  if (field.remainder !== 0 && type !== FIELD_TYPES.float) column.setRemainder(field.remainder);
+}
