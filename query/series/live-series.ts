@@ -17,6 +17,8 @@ export interface LabelSelector {
 
 /** A series' labels, with the time of its first or its last point. */
 export interface SeriesEnd {
+  /** The store's number for the series, which starts its locator. */
+  readonly place: number;
   readonly labels: Labels;
   readonly at: Instant;
 }
@@ -35,6 +37,7 @@ export async function* seriesEnds(
   direction: ScanRequest['direction'],
   pacer: Pacer,
 ): AsyncGenerator<SeriesEnd> {
+  if (pacer.due) await pacer.pause();
   const { table } = metric;
   const tags = tagsOf(table);
   const filters = [...labels].flatMap(([key, text]) => labelFilter(table, key, text) ?? []);
@@ -52,8 +55,9 @@ export async function* seriesEnds(
     for await (const batch of snapshot.scan(request, pacer)) {
       for (let row = 0; row < batch.rowCount; row++) {
         const values = tags.map((_, tag) => valueAt(batch.columns[tag], row));
+        const place = valueAt(batch.columns[tags.length + 1], row) as number;
         if (!earlier.some((filter) => passes(filter, values)))
-          yield { labels: labelsOf(tags, values), at: instantAt(table, batch, row) };
+          yield { place, labels: labelsOf(tags, values), at: instantAt(table, batch, row) };
         if (pacer.due) await pacer.pause();
       }
     }
@@ -66,15 +70,17 @@ export async function* seriesSpans(
   selector: LabelSelector,
   pacer: Pacer,
 ): AsyncGenerator<SeriesSpan> {
-  const lasts = seriesEnds(snapshot, metric, selector, 'backward', pacer);
+  const firsts = seriesEnds(snapshot, metric, selector, 'forward', pacer);
+  let first: IteratorResult<SeriesEnd> | undefined;
   try {
-    for await (const { labels, at } of seriesEnds(snapshot, metric, selector, 'forward', pacer)) {
-      const last = await lasts.next();
-      // Retention goes by the clock, and may have taken a series between the start of the two scans.
-      if (last.done) return;
-      yield { labels, first: at, last: last.value.at };
+    for await (const last of seriesEnds(snapshot, metric, selector, 'backward', pacer)) {
+      first ??= await firsts.next();
+      // Retention goes by the clock, so the scan that started later may lack a series.
+      if (first.done || first.value.place !== last.place) continue;
+      yield { labels: last.labels, first: first.value.at, last: last.at };
+      first = undefined;
     }
   } finally {
-    await lasts.return(undefined);
+    await firsts.return(undefined);
   }
 }

@@ -1,8 +1,8 @@
-import type { Metric } from '../../catalog/metric.js';
+import type { ColumnDefinition } from '../../catalog/table.js';
 import { Decimal } from '../../catalog/types/decimal.js';
 import { INT2, INT4, INT8 } from '../../catalog/types/index.js';
-import { toInt64 } from '../../catalog/types/int64.js';
-import type { Datum } from '../../catalog/types/sql-type.js';
+import { addInt64 } from '../../catalog/types/int64.js';
+
 import type { Point } from './points.js';
 
 export const WINDOW_AGGREGATES = ['last', 'avg', 'sum', 'min', 'max', 'count', 'delta'] as const;
@@ -25,14 +25,17 @@ export class WindowSummary {
   /** What the series had reached before each of its drops. */
   private lostToResets: Amount = 0;
   private readonly integer: boolean;
+  private readonly isCounter: boolean;
 
-  constructor(private readonly metric: Metric) {
-    this.integer = INTEGER_OIDS.has(metric.column.typeOid);
+  constructor(column: ColumnDefinition | undefined) {
+    this.integer = column !== undefined && INTEGER_OIDS.has(column.typeOid);
+    this.isCounter = column?.metric?.kind === 'counter';
   }
 
   add(points: readonly Point[]): void {
     for (const point of points) {
-      const value = this.amountOf(point.value);
+      const value =
+        point.value instanceof Decimal ? point.value.toNumber() : (point.value as Amount);
       if (this.samples++ === 0) this.first = value;
       else if (value < this.last) this.lostToResets = this.plus(this.lostToResets, this.last);
       // NaN is above every number, as in SQL.
@@ -50,8 +53,7 @@ export class WindowSummary {
     if (aggregate === 'avg') return Number(this.sum) / this.samples;
     if (aggregate !== 'delta') return this[aggregate];
     const change = this.plus(this.last, -this.first);
-    const isCounter = this.metric.column.metric?.kind === 'counter';
-    return isCounter ? this.plus(change, this.lostToResets) : change;
+    return this.isCounter ? this.plus(change, this.lostToResets) : change;
   }
 
   /** How far an aggregate has moved from that of another window. */
@@ -62,13 +64,6 @@ export class WindowSummary {
   }
 
   private plus(a: Amount, b: Amount): Amount {
-    if (typeof a === 'number' && typeof b === 'number') {
-      if (!this.integer || Number.isSafeInteger(a + b)) return a + b;
-    }
-    return toInt64(BigInt(a) + BigInt(b));
-  }
-
-  private amountOf(value: Datum): Amount {
-    return value instanceof Decimal ? value.toNumber() : (value as Amount);
+    return this.integer ? addInt64(a, b) : Number(a) + Number(b);
   }
 }

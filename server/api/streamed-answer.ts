@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-
-export const JSON_TYPE = 'application/json; charset=utf-8';
+import { whenClosed } from '../http/request-session.js';
 
 /** Until this much of an answer is in hand nothing is sent, so an error can still have its status. */
 const HELD_LENGTH = 1024 * 1024;
@@ -14,7 +13,6 @@ const CHUNK_LENGTH = 64 * 1024;
  */
 export async function streamedAnswer(
   reply: FastifyReply,
-  type: string,
   pieces: AsyncGenerator<string>,
   lateError: (error: unknown) => string | undefined,
 ): Promise<string | Readable> {
@@ -27,9 +25,7 @@ export async function streamedAnswer(
     }
     return true;
   };
-  const isLong = await gather(HELD_LENGTH);
-  reply.type(type);
-  if (!isLong) return text;
+  if (!(await gather(HELD_LENGTH))) return text;
 
   async function* chunks(): AsyncGenerator<string> {
     try {
@@ -46,8 +42,6 @@ export async function streamedAnswer(
   }
   const stream = Readable.from(chunks(), { objectMode: false });
   // The client may leave before the stream is first read, or even before it is sent.
-  const end = (): void => void pieces.return(undefined).catch(lateError);
-  if (reply.raw.closed) end();
-  else reply.raw.once('close', end);
+  whenClosed(reply, () => void pieces.return(undefined).catch(lateError));
   return stream;
 }

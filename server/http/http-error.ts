@@ -47,3 +47,27 @@ export function toHttpError(error: unknown): HttpError {
     'an internal error occurred; the log has the details',
   );
 }
+
+/** `undefined_column` for 42703, and so on. */
+export const CONDITION_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries(SqlState).map(([name, code]) => [
+    code,
+    name.replace(/[A-Z]/g, '_$&').toLowerCase(),
+  ]),
+);
+
+/** SQLSTATEs that are no fault of a statement's, and those that mean it lost to another. */
+const SERVER_FAULT = /^(53|57P|58|F0|XX)/;
+const CONFLICT = /^(23505|40|55P03|55006)/;
+
+/** For a route that runs statements, where most SQL errors are the client's. */
+export function toStatementError(error: unknown): unknown {
+  if (!(error instanceof SydraError) || error.code === SqlState.internalError) return error;
+  const { code: sqlstate, message, detail, hint, span } = error;
+  const [status, code] = BY_SQL_STATE[sqlstate] ?? [
+    SERVER_FAULT.test(sqlstate) ? 500 : CONFLICT.test(sqlstate) ? 409 : 400,
+    CONDITION_NAMES.get(sqlstate) ?? 'execution_error',
+  ];
+  if (status === 500) return error;
+  return new HttpError(status, code, message, { sqlstate, detail, hint, span });
+}

@@ -1,26 +1,58 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Engine } from '../../query/engine.js';
-import { Session } from '../../query/session/session.js';
+import { Session, type SessionOptions } from '../../query/session/session.js';
 import { Settings } from '../../query/session/settings.js';
-
+import type { Identity } from '../access/access.js';
 import { databaseOf } from './parameters.js';
+
+export interface RequestSessionOptions {
+  readonly database: string;
+  readonly writable?: boolean;
+  readonly notify?: SessionOptions['notify'];
+}
+
+export function requireDatabase({ store }: Engine, database: string): void {
+  if (store.definitions.findDatabase(database) === undefined)
+    throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
+}
+
+/** The caller must close it. */
+export function newSession(
+  engine: Engine,
+  identity: Identity,
+  { database, writable = false, notify = () => undefined }: RequestSessionOptions,
+): Session {
+  requireDatabase(engine, database);
+  const settings = new Settings(writable ? [] : [['default_transaction_read_only', 'on']]);
+  return new Session(engine, { database, ...identity, backendPid: 0, settings, notify });
+}
 
 /** A read-only session in the request's database, which ends with the reply. */
 export function openSession(engine: Engine, request: FastifyRequest, reply: FastifyReply): Session {
-  const database = databaseOf(request);
-  if (engine.store.definitions.findDatabase(database) === undefined) {
-    throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
-  }
-  const settings = new Settings([['default_transaction_read_only', 'on']]);
-  const session = new Session(engine, {
-    database,
-    ...request.identity,
-    backendPid: 0,
-    settings,
-    notify: () => undefined,
-  });
-  if (reply.raw.closed) session.close();
-  else reply.raw.on('close', () => session.close());
+  const session = newSession(engine, request.identity, { database: databaseOf(request) });
+  whenClosed(reply, () => session.close());
   return session;
+}
+
+/** Counts the request among the server's queries, once it has been answered. */
+export function countAsQuery({ usage }: Engine, reply: FastifyReply): void {
+  const startedMs = performance.now();
+  whenClosed(reply, () =>
+    usage.queries.http.add(performance.now() - startedMs, reply.statusCode >= 400),
+  );
+}
+
+/** Aborted when the answer is complete, or its client has left. */
+export function replySignal(reply: FastifyReply): AbortSignal {
+  const gone = new AbortController();
+  whenClosed(reply, () =>
+    gone.abort(new SydraError(SqlState.queryCanceled, 'the client has gone')),
+  );
+  return gone.signal;
+}
+
+export function whenClosed({ raw }: FastifyReply, listener: () => void): void {
+  if (raw.closed) listener();
+  else raw.once('close', listener);
 }

@@ -39,7 +39,7 @@ export function jsonText(value: Json): string {
 
 /** The pieces of an array of the first `limit` items. It draws on no item beyond those. */
 export async function* jsonArray(
-  items: AsyncIterable<Json>,
+  items: AsyncIterable<Json> | Iterable<Json>,
   limit = Infinity,
 ): AsyncGenerator<string> {
   let count = 0;

@@ -3,13 +3,17 @@ import { z } from 'zod';
 import type { Int64 } from '../../../catalog/types/sql-type.js';
 import { compareInstants, type Instant, type Window } from '../../../query/series/points.js';
 import { MAX_TIME_US } from '../../../storage/row-key.js';
-import { badParameter } from '../../http/parameters.js';
+import { badParameter, DATABASE_QUERY } from '../../http/parameters.js';
 import { RawJson } from './json-text.js';
 
 /** How many digits of a count of nanoseconds lie below each unit. */
 const FRACTION_DIGITS = { s: 9, ms: 6, us: 3, ns: 0 } as const;
 
 export type Precision = keyof typeof FRACTION_DIGITS;
+
+interface HasPrecision {
+  readonly precision?: Precision;
+}
 
 const PRECISIONS = Object.keys(FRACTION_DIGITS) as Precision[];
 const MAX_TIME_NS = BigInt(MAX_TIME_US) * 1000n;
@@ -18,7 +22,10 @@ const RFC_3339 = z.iso.datetime({ offset: true });
 
 export const PRECISION = z
   .enum(PRECISIONS)
+  .optional()
   .describe('The unit of times that are numbers, in the request and its answer. The default is s.');
+
+export const TIMED_QUERY = DATABASE_QUERY.extend({ precision: PRECISION });
 
 /** A time as text, which `Clock` reads once the precision is known. */
 export const TIME = z
@@ -112,4 +119,12 @@ export class Clock {
 function instantOf(timeNs: bigint): Instant {
   const nanoseconds = ((timeNs % 1000n) + 1000n) % 1000n;
   return { timeUs: Number((timeNs - nanoseconds) / 1000n), nanoseconds: Number(nanoseconds) };
+}
+
+/** The precision may be in the body or in the query string. */
+export function clockOf(call: { query: HasPrecision; body?: HasPrecision }): Clock {
+  const [inQuery, inBody] = [call.query.precision, call.body?.precision];
+  if (inQuery === undefined || inBody === undefined || inQuery === inBody)
+    return new Clock(inBody ?? inQuery);
+  throw badParameter('"precision" and ?precision= disagree');
 }

@@ -1,4 +1,3 @@
-import type { Pacer } from '../../../catalog/pacer.js';
 import { TIMESTAMP, TIMESTAMPTZ } from '../../../catalog/types/index.js';
 import type { Int64, SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { type Batch, valueAt } from '../../../catalog/vector.js';
@@ -53,15 +52,10 @@ export function objectEncoder(
 }
 
 /** The text of a batch's rows, in pieces. */
-export async function* encodeBatch(
-  batch: Batch,
-  encode: RowEncoder,
-  pacer: Pacer,
-): AsyncGenerator<string> {
+export function* encodeBatch(batch: Batch, encode: RowEncoder): Generator<string> {
   for (let row = 0; row < batch.rowCount;) {
     let piece = '';
     while (row < batch.rowCount && piece.length < PIECE_LENGTH) piece += encode(batch, row++);
     yield piece;
-    if (pacer.due) await pacer.pause();
   }
 }
