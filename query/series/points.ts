@@ -55,12 +55,14 @@ export function pointScan(
 }
 
 /** A locator ends in the row's tiebreak, which in a table that ingest made is its nanoseconds. */
-export function instantAt(table: TableDefinition, { columns }: Batch, row: number): Instant {
+export function nanosecondsAt(table: TableDefinition, { columns }: Batch, row: number): number {
   const tiebreak = valueAt(columns[columns.length - 1], row) as number;
-  return {
-    timeUs: valueAt(columns[columns.length - 1 - LOCATOR_COLUMNS], row) as number,
-    nanoseconds: table.key === 'series' && tiebreak < FIRST_ROW_NUMBER ? tiebreak : 0,
-  };
+  return table.key === 'series' && tiebreak < FIRST_ROW_NUMBER ? tiebreak : 0;
+}
+
+export function instantAt(table: TableDefinition, batch: Batch, row: number): Instant {
+  const times = batch.columns[batch.columns.length - 1 - LOCATOR_COLUMNS];
+  return { timeUs: valueAt(times, row) as number, nanoseconds: nanosecondsAt(table, batch, row) };
 }
 
 /** A series' points within a window, in time order and some thousands at a time. */

@@ -16,9 +16,8 @@ export function addMetricsRoute(
   services: Services,
   others: readonly MetricFamily[] = [],
 ): void {
-  let loading: Promise<Registry> | undefined;
   app.get('/metrics', { config: { api } }, async (_, reply) => {
-    const registry = await (loading ??= createRegistry([...databaseMetrics(services), ...others]));
+    const registry = await createRegistry([...databaseMetrics(services), ...others]);
     return reply.type(registry.contentType).send(await registry.metrics());
   });
 }

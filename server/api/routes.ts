@@ -11,6 +11,7 @@ import { addCompareRoute } from './series/compare-route.js';
 import { addFindRoutes } from './series/find-routes.js';
 import { addMetricRoutes } from './series/metric-routes.js';
 import { addRangeRoutes } from './series/range-routes.js';
+import { addTailRoute } from './tail/tail-route.js';
 
 /** Every route by which data comes in or goes out. */
 export function addApiRoutes(app: FastifyInstance, services: Services): void {
@@ -23,6 +24,7 @@ export function addApiRoutes(app: FastifyInstance, services: Services): void {
   addFindRoutes(app, services);
   addMetricRoutes(app, services);
   addAnnotationRoutes(app, services);
+  addTailRoute(app, services);
   addGrafanaRoutes(app, services);
   addCompatRoutes(app, services);
 }

@@ -54,15 +54,17 @@ export class SseStream {
     else this.cutOff();
   }
 
-  /** Resolves once the reader is no longer behind, or the stream has ended. */
-  async caughtUp(): Promise<void> {
+  /** Resolves once the reader is no longer behind, the stream has ended, or the time is up. */
+  async caughtUp(timeoutMs?: number): Promise<void> {
     if (!this.behind || this.ended.aborted) return;
     await new Promise<void>((resolve) => {
       const done = (): void => {
+        clearTimeout(timer);
         this.body.off('drain', done);
         this.ended.removeEventListener('abort', done);
         resolve();
       };
+      const timer = timeoutMs === undefined ? undefined : setTimeout(done, timeoutMs);
       this.body.on('drain', done);
       this.ended.addEventListener('abort', done);
     });

@@ -1,8 +1,10 @@
+import type { TableDefinition } from '../../../catalog/table.js';
 import { TIMESTAMP, TIMESTAMPTZ } from '../../../catalog/types/index.js';
 import type { Int64, SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { type Batch, valueAt } from '../../../catalog/vector.js';
 import type { ResultColumn } from '../../../query/engine.js';
 import { encoderOf } from '../../../query/functions/json/encoding.js';
+import { nanosecondsAt } from '../../../query/series/points.js';
 import type { Clock } from './times.js';
 
 export type RowEncoder = (batch: Batch, row: number) => string;
@@ -19,21 +21,26 @@ export function valueEncoder(
   type: SqlType,
   context: ValueContext,
   clock: Clock,
-): (value: Value) => string {
+): (value: Value, nanoseconds?: number) => string {
   const encode = encoderOf(type);
   if (!isTimestamp(type)) return (value) => encode(value, context);
-  return (value) =>
+  return (value, nanoseconds) =>
     value !== null && Number.isFinite(Number(value))
-      ? clock.format(value as Int64)
+      ? clock.format(value as Int64, nanoseconds)
       : encode(value, context);
 }
 
-/** Writes rows as objects. Of columns with one name, the later get `_2`, `_3` and so on. */
+/**
+ * Writes rows as objects. Of columns with one name, the later get `_2`, `_3` and so on. Given the
+ * `table` whose whole rows they are, with their locators, times keep their nanoseconds.
+ */
 export function objectEncoder(
   columns: readonly ResultColumn[],
   context: ValueContext,
   clock: Clock,
+  table?: TableDefinition,
 ): RowEncoder {
+  const time = table?.columns.findIndex(({ role }) => role === 'time');
   const own = new Set(columns.map(({ name }) => name));
   const used = new Set<string>();
   const keys = columns.map(({ name }, i) => {
@@ -45,8 +52,10 @@ export function objectEncoder(
   const encoders = columns.map(({ type }) => valueEncoder(type, context, clock));
   return (batch, row) => {
     let json = '{';
-    for (let i = 0; i < keys.length; i++)
-      json += keys[i] + encoders[i](valueAt(batch.columns[i], row));
+    for (let i = 0; i < keys.length; i++) {
+      const nanoseconds = table && i === time ? nanosecondsAt(table, batch, row) : 0;
+      json += keys[i] + encoders[i](valueAt(batch.columns[i], row), nanoseconds);
+    }
     return `${json}}`;
   };
 }
