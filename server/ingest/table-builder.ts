@@ -14,10 +14,10 @@ import type { TableWrite } from '../../storage/store.js';
 import { formOf } from '../../storage/value-coding.js';
 import { BadLine } from './bad-line.js';
 import type { DeclaredRules } from './declared-rules.js';
+import type { Lanes } from './lanes.js';
 import type { Point, PointField, Series } from './point.js';
 
-/** Small typed arrays cost as much to make as this one, so columns skip the sizes between. */
-const SECOND_CAPACITY = 256;
+/** Up to this size, a typed array lives on the heap and is cheap to make. */
 const FIRST_CAPACITY = 8;
 
 /** Only ever compared, to tell one builder's notes on a series from another's. */
@@ -40,7 +40,7 @@ export class TableBuilder {
   private isDescribed = false;
   private rowCount = 0;
   private readonly time = new ColumnBuffer();
-  private seriesOfRow = new Int32Array(FIRST_CAPACITY);
+  private seriesOfRow: Int32Array = new Int32Array(FIRST_CAPACITY);
   private readonly number = ++builderCount;
   /** A series is listed again if another request has had it meanwhile, which does no harm. */
   private readonly series: Series[] = [];
@@ -54,6 +54,7 @@ export class TableBuilder {
     readonly name: string,
     private readonly stored: TableDefinition | undefined,
     private readonly rules: DeclaredRules | null,
+    private readonly lanes: Lanes,
   ) {
     this.columnCount = stored?.columns.length ?? 1;
   }
@@ -71,6 +72,7 @@ export class TableBuilder {
     const { series } = point;
     const isListed = series.listedIn === this.number;
     const hasNewTags = !isListed && series.foundIn !== this.stored;
+    if (this.fields.size === 0 && point.fieldCount === 1) this.expect(point.fields[0]);
     if (hasNewTags || !this.fitsTargets(point)) this.admit(point, hasNewTags);
     if (!isListed) {
       series.listedIn = this.number;
@@ -78,7 +80,7 @@ export class TableBuilder {
     }
 
     const row = this.rowCount++;
-    if (row === this.seriesOfRow.length) this.grow(Math.max(2 * row, SECOND_CAPACITY));
+    if (row === this.seriesOfRow.length) this.grow(row < 512 ? 4 * row : 2 * row);
     this.seriesOfRow[row] = series.listedAt;
     this.time.push(point.timeUs);
     if (point.nanoseconds !== 0) this.time.setRemainder(point.nanoseconds);
@@ -125,11 +127,14 @@ export class TableBuilder {
     };
   }
 
+  /** Columns with NULLs or remainders, and those seldom given, grow by themselves. */
   private grow(capacity: number): void {
-    this.seriesOfRow = copyInto(new Int32Array(capacity), this.seriesOfRow);
-    this.time.reserve(capacity - this.time.length);
-    if (capacity > SECOND_CAPACITY) return;
-    for (const { column } of this.fields.values()) column.reserve(capacity - column.length);
+    const { lanes, seriesOfRow } = this;
+    this.seriesOfRow = copyInto(lanes.int32(capacity), seriesOfRow);
+    for (const column of [this.time, ...this.targets.map((target) => target.column)]) {
+      if (column.nulls === null && column.remainders === null && column.values.length < capacity)
+        column.values = copyInto(lanes.float64(capacity), column.values);
+    }
   }
 
   private noteDefaults({ fields, fieldCount }: Point, row: number): void {
@@ -138,6 +143,14 @@ export class TableBuilder {
       (this.targets[i].defaulted ??= []).push(row);
       this.hasDefaults = true;
     }
+  }
+
+  /** Spares `admit` a table's first point, where that has one field and the table has it too. */
+  private expect(field: PointField): void {
+    const target = this.newField(field);
+    if (target.isNew) return;
+    this.fields.set(field.key, target);
+    this.targets = [target];
   }
 
   private fitsTargets(point: Point): boolean {

@@ -7,6 +7,7 @@ import {
 import type { Store, Write } from '../../storage/store.js';
 import { BadLine } from './bad-line.js';
 import { DeclaredRules, hasDeclaredRules } from './declared-rules.js';
+import { Lanes } from './lanes.js';
 import type { Point } from './point.js';
 import { TableBuilder } from './table-builder.js';
 import type { TableExpressions } from './table-expressions.js';
@@ -19,6 +20,7 @@ export class WriteBuilder {
   rowCount = 0;
   readonly newTables: string[] = [];
   private readonly tables = new Map<string, TableBuilder>();
+  private readonly lanes = new Lanes();
   private last: TableBuilder | undefined;
   private cells = 0;
 
@@ -52,7 +54,7 @@ export class WriteBuilder {
     if (!this.tables.has(name)) {
       const stored = this.store.definitions.findRelation(this.database, name);
       if (stored?.kind !== 'table' || !findIngestColumn(stored, 'field', 'value')) return false;
-      this.tables.set(name, new TableBuilder(name, stored, null));
+      this.tables.set(name, new TableBuilder(name, stored, null, this.lanes));
     }
     return this.tables.get(name)?.describe('value', metric) ?? false;
   }
@@ -75,7 +77,7 @@ export class WriteBuilder {
       stored && hasDeclaredRules(stored)
         ? new DeclaredRules(stored, this.expressionsFor(stored))
         : null;
-    const table = new TableBuilder(name, stored, rules);
+    const table = new TableBuilder(name, stored, rules, this.lanes);
     this.tables.set(name, table);
     return table;
   }
