@@ -1,6 +1,12 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { findRole, type RoleDefinition, RoleId, SUPERUSER } from '../../catalog/role.js';
+import {
+  findRole,
+  type RoleDefinition,
+  RoleId,
+  SUPERUSER,
+  TOKEN_ROLES,
+} from '../../catalog/role.js';
 import {
   decoyVerifier,
   formatVerifier,
@@ -15,6 +21,7 @@ import { configError } from '../config/resolve.js';
 import type { Config } from '../config/schema.js';
 import { LoginThrottle } from './login-throttle.js';
 import { isLoopback } from './loopback.js';
+import { TokenVerifier } from './tokens.js';
 
 const MAX_REMEMBERED = 1000;
 
@@ -32,8 +39,11 @@ export class Access {
   private tokenVerifier:
     { readonly key: string; readonly verifier: Promise<ScramVerifier> } | undefined;
 
+  /** `null` without `auth.secret`. */
+  tokens: TokenVerifier | null = null;
+
   private constructor(
-    private readonly config: Config,
+    private config: Config,
     private readonly store: Store,
   ) {}
 
@@ -41,21 +51,31 @@ export class Access {
   static async open(config: Config, store: Store): Promise<Access> {
     const access = new Access(config, store);
     if (config.password !== undefined) await setSuperuserPassword(store, config.password);
-    if (access.loopbackOnly && !isLoopback(config.host)) {
+    access.reconfigure(config);
+    return access;
+  }
+
+  /** Takes up a config's secrets, unless that would leave other machines a way in without one. */
+  reconfigure(config: Config): void {
+    if (
+      !this.hasCredentialsWith(config) &&
+      !config.allow_unauthenticated_remote &&
+      !isLoopback(config.host)
+    ) {
       throw configError(
         `host "${config.host}" would let other machines read and write the data; ` +
           'set SYDRADB_PASSWORD or auth_token, or else allow_unauthenticated_remote = true',
       );
     }
-    return access;
+    const { auth } = config;
+    this.config = config;
+    this.tokens = auth.secret === undefined ? null : new TokenVerifier(auth.secret, auth);
+    this.tokenVerifier = undefined;
   }
 
   /** Once any credential exists, every client must present one. */
   get hasCredentials(): boolean {
-    return (
-      this.config.auth_token !== undefined ||
-      this.store.definitions.roles().some(({ verifier }) => verifier !== undefined)
-    );
+    return this.hasCredentialsWith(this.config);
   }
 
   get loopbackOnly(): boolean {
@@ -94,13 +114,13 @@ export class Access {
 
   isToken(presented: string): boolean {
     const token = this.config.auth_token;
-    return token !== undefined && timingSafeEqual(sha256(presented), sha256(token));
+    return token !== undefined && isSameSecret(presented, token);
   }
 
   async isPassword(user: string, password: string): Promise<boolean> {
     const digest = hmac(
       this.secret,
-      JSON.stringify([user, password, this.role(user)?.verifier]),
+      JSON.stringify([user, password, this.role(user)?.verifier, this.config.auth_token]),
     ).toString('latin1');
     if (this.proved.has(digest)) return true;
     const verifiers = await this.verifiers(user);
@@ -110,9 +130,29 @@ export class Access {
     return this.proved.add(digest).size > 0;
   }
 
+  private hasCredentialsWith(config: Config): boolean {
+    return (
+      config.auth_token !== undefined ||
+      config.auth.secret !== undefined ||
+      this.store.definitions.roles().some(({ verifier }) => verifier !== undefined)
+    );
+  }
+
   private role(user: string): RoleDefinition | undefined {
     return findRole(this.store.definitions, user);
   }
+}
+
+export function isSameSecret(presented: string, secret: string): boolean {
+  return timingSafeEqual(sha256(presented), sha256(secret));
+}
+
+/** Who the holder of a bearer token is to the database, if its scopes open that at all. */
+export function identityOfScopes(scopes: readonly string[]): Identity | undefined {
+  if (scopes.includes('sydra.admin')) return { user: SUPERUSER, roleId: RoleId.superuser };
+  const name = ['sydra.read', 'sydra.write'].filter((scope) => scopes.includes(scope)).join(' ');
+  const role = TOKEN_ROLES.find((each) => each.name === name);
+  return role && { user: name, roleId: role.id };
 }
 
 async function setSuperuserPassword(store: Store, password: string): Promise<void> {

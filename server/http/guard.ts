@@ -1,11 +1,11 @@
-import { TLSSocket } from 'node:tls';
 import type { FastifyRequest } from 'fastify';
 import { RoleId, SUPERUSER } from '../../catalog/role.js';
-import type { Access, Identity } from '../access/access.js';
+import { type Access, type Identity, identityOfScopes, isSameSecret } from '../access/access.js';
 import { isLoopback } from '../access/loopback.js';
+import { looksLikeToken } from '../access/tokens.js';
+import { exchangeOf } from '../gateway/exchange.js';
 import { HttpError } from './http-error.js';
 import { parameter } from './parameters.js';
-import type { Services } from './services.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -18,21 +18,18 @@ export function forbidden(message: string): HttpError {
   return new HttpError(403, 'forbidden', message);
 }
 
-/** Keeps out other machines where they are not served, and the pages of other sites always. */
-export function checkOrigin(request: FastifyRequest, { access, tls }: Services): void {
-  const { host = '', origin } = request.headers;
-  if (tls?.required && !(request.socket instanceof TLSSocket))
-    throw forbidden('this server takes only https');
-  if (!access.admitsAddress(request.socket.remoteAddress))
+/** Until a credential is set, keeps out other machines, and pages that pose as this one's. */
+export function checkLocal({ raw, headers: { host = '' } }: FastifyRequest, access: Access): void {
+  if (!access.loopbackOnly) return;
+  const { address, peer } = exchangeOf(raw).client;
+  if (!isLoopback(peer) || !isLoopback(address))
     throw forbidden('only clients on this machine are served until a credential is set');
   // A page can point its own site's name at 127.0.0.1, but can't change the Host that it sends.
-  if (access.loopbackOnly && host !== '' && !isLoopback(host.replace(/:\d*$|[[\]]/g, ''))) {
+  if (host !== '' && !isLoopback(host.replace(/:\d*$|[[\]]/g, ''))) {
     throw forbidden(
       'the Host header must name this machine, as localhost does, until a credential is set',
     );
   }
-  if (origin !== undefined && origin.replace(/^https?:\/\//, '') !== host)
-    throw forbidden('requests from the pages of other origins are refused');
 }
 
 export async function authenticate(request: FastifyRequest, access: Access): Promise<Identity> {
@@ -41,25 +38,62 @@ export async function authenticate(request: FastifyRequest, access: Access): Pro
     return credential?.user
       ? access.identify(credential.user)
       : { user: SUPERUSER, roleId: RoleId.superuser };
-  const identity =
-    credential &&
-    (await access.throttle.attempt(
-      `${request.socket.remoteAddress} ${credential.user.slice(0, 64)}`,
-      async () => {
-        // InfluxDB's clients send a token as the password of any user, and a user and password as a token.
-        if (access.isToken(credential.secret)) return access.identify(SUPERUSER);
-        const { user, secret } = credential.user === '' ? splitPair(credential.secret) : credential;
-        return user !== '' && (await access.isPassword(user, secret))
-          ? access.identify(user)
-          : null;
-      },
-    ));
-  if (identity) return identity;
-  throw new HttpError(
+  if (credential === undefined) throw unauthorized();
+
+  const { tokens } = access;
+  const { secret } = credential;
+  let refusal: unknown;
+  if (tokens !== null && looksLikeToken(secret)) {
+    // A password may look like one too, so a token that fails is still tried as one.
+    const scopes =
+      tokens.remembered(secret) ??
+      (await tokens.verify(secret).catch((error: unknown) => void (refusal = error)));
+    if (scopes !== undefined) return holderOf(scopes);
+  }
+  const identity = await access.throttle.attempt(
+    `${exchangeOf(request.raw).client.address} ${credential.user.slice(0, 64)}`,
+    async () => {
+      // InfluxDB's clients send a token as the password of any user, and a user and password as a token.
+      if (access.isToken(secret)) return access.identify(SUPERUSER);
+      const pair = credential.user === '' ? splitPair(secret) : credential;
+      return pair.user !== '' && (await access.isPassword(pair.user, pair.secret))
+        ? access.identify(pair.user)
+        : null;
+    },
+  );
+  if (identity === null) throw refusal instanceof HttpError ? refusal : unauthorized();
+  return identity;
+}
+
+/** For a route that one secret of the config opens. `key` names that secret. */
+export async function requireToken(
+  request: FastifyRequest,
+  access: Access,
+  token: string,
+  key: string,
+): Promise<void> {
+  const secret = presentedCredential(request)?.secret;
+  const client = `${exchangeOf(request.raw).client.address}/${key}`;
+  if (
+    secret !== undefined &&
+    (await access.throttle.attempt(client, () => isSameSecret(secret, token) || null))
+  )
+    return;
+  throw new HttpError(401, 'token_required', `send ${key} as a Bearer token`);
+}
+
+function unauthorized(): HttpError {
+  return new HttpError(
     401,
     'unauthorized',
     "send a user and password by Basic authentication, or the server's auth_token as a Bearer token",
   );
+}
+
+function holderOf(scopes: readonly string[]): Identity {
+  const identity = identityOfScopes(scopes);
+  if (identity !== undefined) return identity;
+  throw forbidden('the token needs the scope sydra.read, sydra.write or sydra.admin');
 }
 
 interface Credential {

@@ -5,69 +5,121 @@ import {
   type FastifyReply,
   type FastifyRequest,
 } from 'fastify';
-import { LIMITS } from '../../catalog/limits.js';
-import { addAdminRoutes } from '../admin/admin-routes.js';
+import { z } from 'zod';
+import { addAdminRoutes, type ServerControl } from '../admin/admin-routes.js';
+import { figure } from '../admin/metric-family.js';
 import { addMetricsRoute } from '../admin/metrics-route.js';
+import { addOpenApiRoute } from '../api/openapi/openapi-route.js';
 import { addApiRoutes } from '../api/routes.js';
+import { exchangeOf } from '../gateway/exchange.js';
+import type { Gateway } from '../gateway/gateway.js';
+import { addProxypassRoute } from '../gateway/proxypass/connect-route.js';
+import { addReadinessRoutes } from '../gateway/readiness.js';
 import { VERSION } from '../version.js';
-import { authenticate, checkOrigin } from './guard.js';
-import { HttpError, toHttpError } from './http-error.js';
-
+import { authenticate, checkLocal } from './guard.js';
+import { HttpError } from './http-error.js';
 import type { Services } from './services.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** The route gives nothing away, and so needs no credential. */
     open?: boolean;
+    /** The route has rules of its own for who may call it, and no `identity`. */
+    guardsItself?: boolean;
   }
 }
 
-/** The HTTP listener's routes, with what all of them share. */
-export function createHttpApp(services: Services): FastifyInstance {
-  const { access, config, log } = services;
+export interface HttpControl extends ServerControl {
+  /** Of all the server's listeners. */
+  ports(): readonly number[];
+  connectionCount(): number;
+}
+
+const HEALTH = {
+  tag: 'Server',
+  summary: 'Whether the process is up',
+  answer: z.object({
+    status: z.literal('ok'),
+    uptime: z.number(),
+    timestamp: z.string(),
+    version: z.string(),
+  }),
+};
+
+/** The server's own routes on the HTTP port. */
+export function createHttpApp(
+  services: Services,
+  gateway: Gateway,
+  control: HttpControl,
+): FastifyInstance {
+  const { config } = services;
+  const app = createApp(services);
+  addOpenApiRoute(app);
   const startedMs = performance.now();
-
-  const sendError = (
-    error: FastifyError | HttpError,
-    request: FastifyRequest,
-    reply: FastifyReply,
-  ): void => {
-    const answer = toHttpError(error);
-    // The route, never the URL, whose query string may hold a password.
-    const route = request.routeOptions.url;
-    if (answer.status === 500 && error !== answer)
-      log.error({ err: error, route }, 'a request failed');
-    if (answer.status === 503 || answer.status === 429) reply.header('retry-after', '1');
-    if (answer.status === 401) reply.header('www-authenticate', 'Bearer, Basic realm="SydraDB"');
-    void reply.code(answer.status).type('application/json; charset=utf-8').send(answer.body);
-  };
-
-  const app = fastify({ requestTimeout: LIMITS.requestMs, frameworkErrors: sendError });
-  app.server.maxConnections = LIMITS.connections;
-  app.setErrorHandler(sendError);
-  app.setNotFoundHandler(({ method, url }) => {
-    throw new HttpError(404, 'not_found', `there is no route ${method} ${url.split('?')[0]}`);
-  });
-
-  app.decorateRequest('identity');
-  app.addHook('onRequest', async (request, reply) => {
-    reply.header('x-content-type-options', 'nosniff');
-    // Routes read their own bodies, whatever type a client claims for them.
-    delete request.raw.headers['content-type'];
-    checkOrigin(request, services);
-    if (!request.routeOptions.config.open) request.identity = await authenticate(request, access);
-  });
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_request, _body, done) => done(null));
-
-  app.get('/health', { config: { open: true } }, () => ({
+  app.get('/health', { config: { open: true, api: HEALTH } }, () => ({
     status: 'ok',
     uptime: Math.round(performance.now() - startedMs) / 1000,
     timestamp: new Date().toISOString(),
     version: VERSION,
   }));
+  addReadinessRoutes(app, services, gateway);
   addApiRoutes(app, services);
-  addAdminRoutes(app, services);
-  if (config.enable_prom) addMetricsRoute(app, services);
+  addProxypassRoute(app, services, gateway.backEnds, () => control.ports());
+  if (config.admin.enabled && config.admin.listen === undefined)
+    addAdminRoutes(app, services, control);
+  if (config.enable_prom) {
+    const connections = figure(
+      'sydradb_http_connections',
+      'Open connections to the HTTP port.',
+      () => control.connectionCount(),
+    );
+    addMetricsRoute(app, services, [connections, ...gateway.traffic.metrics()]);
+  }
   return app;
+}
+
+/** The routes of `admin.listen`. */
+export function createAdminApp(services: Services, control: ServerControl): FastifyInstance {
+  const app = createApp(services);
+  addAdminRoutes(app, services, control);
+  return app;
+}
+
+/** It never listens. `server/gateway/front.ts` hands it its requests. */
+function createApp({ access }: Services): FastifyInstance {
+  const app = fastify({ frameworkErrors: sendError });
+  app.setErrorHandler(sendError);
+  app.setNotFoundHandler(({ method, raw }) => {
+    throw new HttpError(404, 'not_found', `there is no route ${method} ${exchangeOf(raw).path}`);
+  });
+
+  app.decorateRequest('identity');
+  app.addHook('onRequest', async (request) => {
+    // Routes read their own bodies, whatever type a client claims for them.
+    delete request.raw.headers['content-type'];
+    const { open, guardsItself } = request.routeOptions.config;
+    if (guardsItself || request.is404) return;
+    checkLocal(request, access);
+    if (!open) request.identity = await authenticate(request, access);
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+  return app;
+}
+
+function sendError(
+  error: FastifyError | HttpError,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): void {
+  const exchange = exchangeOf(request.raw);
+  const answer = exchange.answerTo(error);
+  if (answer.status === 503 || answer.status === 429) reply.header('retry-after', '1');
+  if (answer.status === 401)
+    reply.header(
+      'www-authenticate',
+      answer.code === 'token_required' ? 'Bearer' : 'Bearer, Basic realm="SydraDB"',
+    );
+  const [type, body] = exchange.describe(answer);
+  void reply.code(answer.status).type(type).send(body);
 }

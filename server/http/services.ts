@@ -9,6 +9,7 @@ import type { WriteMemory } from '../ingest/write-memory.js';
 
 /** What the routes work with. */
 export interface Services {
+  /** A reload replaces it, so a key that can be reloaded is read from here each time. */
   readonly config: Config;
   readonly access: Access;
   readonly tls: Tls | null;

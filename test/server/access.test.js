@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import t from 'tap';
 import { Access } from '../../dist/server/access/access.js';
+import { resolveConfig } from '../../dist/server/config/resolve.js';
 import { startTestServer } from '../support/server.js';
 
 const TOKEN = 'correct-horse';
@@ -68,14 +69,20 @@ t.test(
   async (t) => {
     const { store } = await openStore({ files: new MemoryFiles() });
     t.teardown(() => store.close());
-    await t.rejects(
-      Access.open({ host: '0.0.0.0' }, store),
-      /auth_token, or else allow_unauthenticated_remote/,
-    );
-    for (const config of [{ auth_token: TOKEN }, { allow_unauthenticated_remote: true }]) {
-      t.ok((await Access.open({ host: '0.0.0.0', ...config }, store)).admitsAddress('192.0.2.1'));
+    const open = (values) => Access.open(resolveConfig([{ origin: 'test', values }]), store);
+    await t.rejects(open({ host: '0.0.0.0' }), /auth_token, or else allow_unauthenticated_remote/);
+    for (const config of [
+      { auth_token: TOKEN },
+      { auth: { secret: TOKEN.repeat(3) } },
+      { allow_unauthenticated_remote: true },
+    ]) {
+      t.ok((await open({ host: '0.0.0.0', ...config })).admitsAddress('192.0.2.1'));
     }
-    const access = await Access.open({ host: 'localhost' }, store);
+    const exposed = await open({ host: '0.0.0.0', auth_token: TOKEN });
+    const withoutToken = resolveConfig([{ origin: 'test', values: { host: '0.0.0.0' } }]);
+    t.throws(() => exposed.reconfigure(withoutToken), /other machines/, 'nor after a reload');
+    t.ok(exposed.hasCredentials);
+    const access = await open({ host: 'localhost' });
     t.same(
       ['127.8.0.1', '::1', '::ffff:127.0.0.1', '192.0.2.1', undefined].map((each) =>
         access.admitsAddress(each),

@@ -1,0 +1,86 @@
+import { isUtf8 } from 'node:buffer';
+import { RoleId, SUPERUSER } from '../../../catalog/role.js';
+import { DEFAULT_DATABASE } from '../../../catalog/table.js';
+import { toJsonb } from '../../../catalog/types/jsonb.js';
+import type { Value } from '../../../catalog/types/sql-type.js';
+import type { Engine } from '../../../query/engine.js';
+import { Session } from '../../../query/session/session.js';
+import { Settings } from '../../../query/session/settings.js';
+import { parseSql } from '../../../query/sql/parse.js';
+import { HttpError } from '../../http/http-error.js';
+import { toUtf8 } from '../../text-encoding.js';
+
+export interface Payload {
+  readonly database: string;
+  readonly table: string;
+  /** The webhook's. */
+  readonly name: string;
+  readonly body: Buffer;
+}
+
+const NEVER = new AbortController().signal;
+
+/** Keeps webhooks' payloads, in tables that it makes when they are first needed. */
+export class PayloadTables {
+  /** Two first payloads must not both make the table. */
+  private creating: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly engine: Engine) {}
+
+  /** Resolves once the row is committed. */
+  async store({ database, table, name, body }: Payload): Promise<void> {
+    const payload = toPayload(body);
+    if (this.engine.store.definitions.findRelation(database, table) === undefined) {
+      const created = this.creating.then(() => this.create(database, table));
+      this.creating = created.catch(() => undefined);
+      await created;
+    }
+    const insert = `INSERT INTO ${quoted(table)} (time, name, payload) VALUES (now(), $1::text, $2::jsonb)`;
+    await this.run(database, insert, [name, payload]);
+  }
+
+  private async create(database: string, table: string): Promise<void> {
+    if (this.engine.store.definitions.findDatabase(database) === undefined)
+      await this.run(DEFAULT_DATABASE, `CREATE DATABASE ${quoted(database)}`);
+    const columns = 'time timestamptz NOT NULL, name text, payload jsonb';
+    await this.run(
+      database,
+      `CREATE TABLE IF NOT EXISTS ${quoted(table)} (${columns}) WITH (tags = 'name')`,
+    );
+  }
+
+  private async run(database: string, sql: string, parameters: Value[] = []): Promise<void> {
+    const session = new Session(this.engine, {
+      database,
+      user: SUPERUSER,
+      roleId: RoleId.superuser,
+      backendPid: 0,
+      settings: new Settings([]),
+      notify: () => undefined,
+    });
+    try {
+      const [translate] = parseSql(sql);
+      await session.execute(session.prepare(translate().statement, []), parameters, NEVER);
+      await session.block.finishRequest();
+    } finally {
+      session.close();
+    }
+  }
+}
+
+function quoted(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** Text that `jsonb` can't hold as a document, such as a form, is kept as a JSON string. */
+function toPayload(body: Buffer): string {
+  const bytes = toUtf8(body);
+  if (!isUtf8(bytes) || bytes.includes(0))
+    throw new HttpError(400, 'bad_body', 'the body is not text, so it cannot be stored as jsonb');
+  const text = bytes.toString();
+  try {
+    return toJsonb(text);
+  } catch {
+    return toJsonb(JSON.stringify(text));
+  }
+}
