@@ -18,6 +18,7 @@ const CLIENT_LEFT = 499;
 
 const SANE_ID = /^[\w.:=+/@-]{1,128}$/;
 const TRACE_PARENT = /^[\da-f]{2}-(?!0{32})([\da-f]{32})-[\da-f]{16}-/;
+const DATA_API = /^\/api\/v[12]\//;
 const EXCHANGE = Symbol('exchange');
 
 type Tagged = IncomingMessage & { [EXCHANGE]: Exchange };
@@ -85,14 +86,17 @@ export class Exchange {
     return this.response.headersSent ? this.response.statusCode : CLIENT_LEFT;
   }
 
-  /** An error as RFC 9457 has it, or under `/api/` as the data API does. */
-  describe(error: HttpError): [type: string, body: object] {
-    if (this.path.startsWith('/api/')) return ['application/json; charset=utf-8', error.body];
-    const { status, code, message: detail, extra } = error;
+  /**
+   * An error as RFC 9457 has it, or for the database's routes as the data API does. The first form
+   * has the members of the second too, since a collector can be refused before it reaches a route.
+   */
+  describe(error: HttpError, ofDatabase = DATA_API.test(this.path)): [type: string, body: object] {
+    if (ofDatabase) return ['application/json; charset=utf-8', error.body];
+    const { status, message: detail } = error;
     const { path: instance, traceId } = this;
     const title = STATUS_CODES[status];
-    const problem = { type: 'about:blank', title, status, detail, instance, traceId, code };
-    return ['application/problem+json', { ...problem, ...extra }];
+    const problem = { type: 'about:blank', title, status, detail, instance, traceId };
+    return ['application/problem+json', { ...problem, ...error.body }];
   }
 
   /** The answer to whatever was thrown. Only the log gets the details of a fault of ours. */

@@ -120,6 +120,10 @@ function sendError(
       'www-authenticate',
       answer.code === 'token_required' ? 'Bearer' : 'Bearer, Basic realm="SydraDB"',
     );
-  const [type, body] = exchange.describe(answer);
+  const { url, config } = request.routeOptions;
+  const [type, body] = exchange.describe(
+    answer,
+    url === undefined ? undefined : !config.guardsItself,
+  );
   void reply.code(answer.status).type(type).send(body);
 }

@@ -5,6 +5,7 @@ import {
   connect,
   constants,
   type SecureClientSessionOptions,
+  type Settings,
 } from 'node:http2';
 import type { Readable } from 'node:stream';
 import { GATEWAY_LIMITS } from '../limits.js';
@@ -58,7 +59,7 @@ export class Http2Pool {
     const count = { open: 0, max: ASSUMED_STREAMS };
     const timeoutMs = this.connectTimeoutMs;
     const timer = setTimeout(() => session.destroy(new TimedOut(timeoutMs)), timeoutMs).unref();
-    session.on('remoteSettings', ({ maxConcurrentStreams = ASSUMED_STREAMS }) => {
+    session.on('remoteSettings', ({ maxConcurrentStreams = ASSUMED_STREAMS }: Settings) => {
       clearTimeout(timer);
       count.max = Math.min(maxConcurrentStreams, GATEWAY_LIMITS.streamsPerConnection);
     });
