@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Logger } from 'pino';
-import { namespaceOf } from '../catalog/table.js';
+import { readManifest } from '../storage/embedded/manifest.js';
+import { Layout } from '../storage/files/layout.js';
 import { EmbeddedStore } from '../storage/embedded/embedded-store.js';
 import { DISK } from '../storage/files/disk.js';
 import { FolderLock } from '../storage/files/folder-lock.js';
@@ -18,10 +19,12 @@ export interface DataFolder {
 /** Takes the configured folder's lock, and opens the store in it. */
 export async function openDataFolder(config: Config, log: Logger): Promise<DataFolder> {
   const path = resolve(config.data_dir);
-  const retention = new Map(Object.entries(config.retention));
+  
   let lock: FolderLock | undefined;
   try {
-    DISK.makeFolder(path);
+    // A folder of a newer format is refused before the lock can leave a trace in it.
+ readManifest(DISK, new Layout(path));
+DISK.makeFolder(path);
     const held = (lock = new FolderLock(path));
     const store = await EmbeddedStore.open({
       folder: path,
@@ -29,7 +32,7 @@ export async function openDataFolder(config: Config, log: Logger): Promise<DataF
       syncWithinMs: config.flush_interval_ms,
       // One memtable is flushed while the next fills, and both must fit under the limit.
       memtableMaxBytes: Math.min(config.memtable_max_bytes, config.mem_limit_bytes / 2),
-      retentionDays: (table) => retention.get(namespaceOf(table)) ?? config.retention_days,
+      retention: { defaultDays: config.retention_days, daysByNamespace: new Map(Object.entries(config.retention)) },
       log,
     });
     return { path, store, lock, close: () => store.close().finally(() => held.release()) };

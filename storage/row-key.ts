@@ -38,12 +38,24 @@ export function tiebreakOf(timeUs: Int64 | null): number {
     : Number(BigInt.asUintN(LOW_BITS, BigInt(timeUs)));
 }
 
-/** Above any count of nanoseconds. */
+/** Above any count of nanoseconds. Rows are numbered from the one after it. */
 export const FIRST_ROW_NUMBER = 1000;
+
+/** It keeps a downsampled row apart from a late arrival at the very start of its bucket. */
+export const DOWNSAMPLED_TIEBREAK = FIRST_ROW_NUMBER;
 
 /** A hidden field. Where it is NULL, a row merges with the earlier ones of its key. */
 export const ACTION_ID = -1;
 export const Action = { replace: 1, delete: 2 } as const;
+
+/** The hidden field that says what a downsampled field stands for; see `downsample/folds.ts`. */
+export function samplesIdOf(fieldId: number): number {
+  return ACTION_ID - fieldId;
+}
+
+export function isSamplesId(id: number): boolean {
+  return id < ACTION_ID;
+}
 
 /** The counter that numbers a table's rows. Those of sequences go by their own, positive, ids. */
 export function rowCounterOf({ storageId }: TableDefinition): number {

@@ -40,9 +40,39 @@ export interface Store {
 
   /** Moves every buffered row to its lasting form. */
   flush(): Promise<void>;
-  /** Flushes, applies retention, and merges what can be merged. */
+  /** Flushes, merges what can be merged, and frees the disk of all that is deleted or hidden. */
   compact(): Promise<void>;
+  /** The retention in force for a table; `null` where its rows never expire. */
+  retentionOf(table: TableDefinition): Retention | null;
+  /**
+   * Hides the rows that have expired by `nowUs`, frees their disk, and forgets empty series.
+   * `limit` may keep the horizon from moving as far as it is due to.
+   */
+  expire(table: TableDefinition, nowUs: number, limit?: HorizonLimit): Promise<Reclaimed>;
+  /** Carries out the table's downsampling policy as of `nowUs`. */
+  downsample(table: TableDefinition, nowUs: number): Promise<Downsampled>;
+  /** Why writes are being refused, if they are. */
+  readonly failure: Error | null;
   close(): Promise<void>;
+}
+
+export interface Retention {
+  readonly durationUs: number;
+  readonly source: 'table' | 'namespace' | 'default';
+}
+
+export type HorizonLimit = (dueUs: number) => number;
+
+/** The rows that some work took off the disk, and the bytes that it freed. */
+export interface Reclaimed {
+  readonly rowCount: number;
+  readonly sizeBytes: number;
+}
+
+/** Its rows are those that went into buckets. */
+export interface Downsampled extends Reclaimed {
+  /** Why rows are left: the run had had its share of time, or gave way to a change of them. */
+  readonly unfinished: 'time' | 'writer' | null;
 }
 
 export interface CommittedRows {
@@ -154,6 +184,18 @@ export interface Snapshot {
     pacer: Pacer,
     nanoseconds?: Float64Array | null,
   ): Promise<KeyMatches>;
+  /**
+   * A number that only grows, across restarts too. A crash takes back only marks that nothing
+   * durable can have recorded. It is best read before any wait, which keeps `changedSince` tight.
+   */
+  readonly changeMark: number;
+  /**
+   * Sorted ranges that cover the time of every row that was inserted, updated, deleted or
+   * downsampled after the snapshot with that mark. They may cover more. Expiry is no change.
+   */
+  changedSince(table: TableDefinition, mark: number): readonly TimeRange[];
+  /** The time before which retention has hidden or dropped rows, or `-Infinity`. */
+  retainedFromUs(table: TableDefinition): number;
   release(): void;
 }
 

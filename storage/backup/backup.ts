@@ -61,12 +61,16 @@ export function filesOf(
   });
   return [
     ...walExtents.map(({ position, sizeBytes }) => copy((at) => at.walFile(position), sizeBytes)),
-    ...manifestTables(manifest).flatMap(({ definition: { storageId }, seriesBytes, segments }) => [
-      ...(seriesBytes === 0 ? [] : [copy((at) => at.seriesFile(storageId), seriesBytes)]),
-      ...segments.map(({ name, sizeBytes }) =>
-        copy((at) => at.segmentFile(storageId, name), sizeBytes),
-      ),
-    ]),
+    ...manifestTables(manifest).flatMap(
+      ({ definition: { storageId }, seriesFile, seriesBytes, segments }) => [
+        ...(seriesBytes === 0
+          ? []
+          : [copy((at) => at.tableFile(storageId, seriesFile), seriesBytes)]),
+        ...segments.map(({ name, sizeBytes }) =>
+          copy((at) => at.tableFile(storageId, name), sizeBytes),
+        ),
+      ],
+    ),
   ];
 }
 

@@ -1,14 +1,19 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { KEEP_ALL, type RetentionSettings } from '../retention/policy.js';
+import { Upkeep } from './upkeep.js';
+
 import type { Definitions } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import { backUp } from '../backup/backup.js';
 import { DISK } from '../files/disk.js';
 import type { FileSystem } from '../files/file-system.js';
-import { toStorageError } from '../files/framing.js';
+import { closed, toStorageError } from '../files/framing.js';
 import { Layout } from '../files/layout.js';
 import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
 import type {
+  Downsampled, HorizonLimit,
+  Reclaimed,
+  Retention,
   BackupSummary,
   CommittedRows,
   SeriesList,
@@ -24,9 +29,9 @@ import { IngestHolds } from '../transaction/ingest-holds.js';
 import type { Operation } from '../wal/operations.js';
 import { replayWal } from '../wal/replay.js';
 import { Wal } from '../wal/wal.js';
-import { Compactor } from './compactor.js';
+import { Compactor } from '../compaction/compactor.js';
 import { Flusher } from './flusher.js';
-import { openManifest, removeUnlistedSegments } from './manifest.js';
+import { openManifest, removeUnlistedFiles } from './manifest.js';
 import { planWrite } from './plan-write.js';
 import { EmbeddedSnapshot } from './snapshot.js';
 import { StoreState } from './store-state.js';
@@ -35,7 +40,7 @@ import { watchTable } from './write-watchers.js';
 const TICK_MS = 1000;
 /** Rows that trickle in are flushed at this age, which bounds the WAL that a restart replays. */
 const MAX_MEMTABLE_AGE_MS = 10 * 60_000;
-/** Compaction follows each flush, and runs this often besides, for retention's sake. */
+/** Compaction follows each flush, and runs this often besides, for partitions that have settled. */
 const COMPACTION_PERIOD_MS = 60_000;
 
 export interface EmbeddedStoreOptions {
@@ -44,7 +49,7 @@ export interface EmbeddedStoreOptions {
   readonly fsync: 'always' | 'interval' | 'none';
   readonly syncWithinMs: number;
   readonly memtableMaxBytes: number;
-  readonly retentionDays: (tableName: string) => number;
+  readonly retention?: RetentionSettings;
   readonly log: Log;
   /** In place of the disk. Jobs then run on the main thread. */
   readonly files?: FileSystem;
@@ -57,11 +62,13 @@ export class EmbeddedStore implements Store, Committer {
   readonly group = new GroupCommit((operations) => this.log(operations));
   private readonly flusher: Flusher;
   private readonly compactor: Compactor;
+  private readonly upkeep: Upkeep;
+  private compacting = false;
   private readonly ticker = setInterval(() => this.tick(), TICK_MS).unref();
   private syncTimer: NodeJS.Timeout | null = null;
   private compactionDueAtMs = 0;
   /** After a failed flush, only the ticker tries again, rather than every write. */
-  private flushFailed = false;
+  private flushFailure: Error | null = null;
   private closing: Promise<void> | null = null;
 
   private constructor(
@@ -71,11 +78,15 @@ export class EmbeddedStore implements Store, Committer {
   ) {
     this.flusher = new Flusher(state, wal);
     this.compactor = new Compactor(state);
+    const { flusher, compactor } = this;
+    this.upkeep = new Upkeep({ state, wal, flusher, compactor }, (operations) =>
+      this.log(operations),
+    );
   }
 
   /** Opens or creates a store, and recovers whatever a crash left in it. */
   static async open(options: EmbeddedStoreOptions): Promise<EmbeddedStore> {
-    const { folder, log, retentionDays, files = DISK } = options;
+    const { folder, log, retention = KEEP_ALL, files = DISK } = options;
     const layout = new Layout(folder);
     const jobs = files === DISK ? new ThreadRunner() : inlineRunner(files);
     try {
@@ -85,10 +96,11 @@ export class EmbeddedStore implements Store, Committer {
       files.makeFolder(layout.tablesFolder);
       // A killed process may have renamed this manifest into place and not synced that.
       await files.syncFolder(folder);
-      const state = new StoreState({ files, layout, jobs, log, retentionDays }, manifest);
-      const apply = (operations: Operation[]): void => state.apply(operations);
+      const state = new StoreState({ files, layout, jobs, log, retention }, manifest);
+      const apply = state.apply.bind(state);
       const recovered = await replayWal(files, layout, manifest.walPosition, apply, log);
-      await removeUnlistedSegments(files, layout, manifest);
+      state.recovered();
+      await removeUnlistedFiles(files, layout, manifest);
       return new EmbeddedStore(options, state, new Wal(files, layout, recovered));
     } catch (error) {
       await jobs.close();
@@ -102,6 +114,11 @@ export class EmbeddedStore implements Store, Committer {
 
   get bufferedBytes(): number {
     return this.state.active.sizeBytes + (this.state.frozen?.sizeBytes ?? 0);
+  }
+
+  get failure(): Error | null {
+    if (this.closing !== null) return closed();
+    return this.wal.error ?? this.state.files.doubt ?? this.flushFailure;
   }
 
   async write(write: Write): Promise<void> {
@@ -122,10 +139,10 @@ export class EmbeddedStore implements Store, Committer {
   }
 
   log(operations: readonly Operation[]): void {
-    if (this.closing !== null) throw new SydraError(SqlState.adminShutdown, 'the store is closed');
+    if (this.closing !== null) throw closed();
     if (operations.length === 0) return;
-    this.wal.append(operations);
-    this.state.apply(operations);
+    if (this.state.files.doubt !== null) throw this.state.files.doubt;
+    this.state.apply(operations, this.wal.append(operations));
     this.flushIfFull();
   }
 
@@ -173,13 +190,25 @@ export class EmbeddedStore implements Store, Committer {
     return backUp(this.state, this.wal, folder);
   }
 
-  flush(): Promise<void> {
-    return this.flusher.flush();
+  async flush(): Promise<void> {
+    await this.flusher.flush();
+    this.flushFailure = null;
   }
 
-  async compact(): Promise<void> {
-    await this.flush();
-    await this.compactor.compact(true);
+  compact(): Promise<void> {
+    return this.upkeep.compactFully();
+  }
+
+  retentionOf(table: TableDefinition): Retention | null {
+    return this.state.retentionOf(table);
+  }
+
+  expire(table: TableDefinition, nowUs: number, limit?: HorizonLimit): Promise<Reclaimed> {
+    return this.upkeep.expire(table, nowUs, limit);
+  }
+
+  downsample(table: TableDefinition, nowUs: number): Promise<Downsampled> {
+    return this.upkeep.downsample(table, nowUs);
   }
 
   close(): Promise<void> {
@@ -196,8 +225,8 @@ export class EmbeddedStore implements Store, Committer {
     // This cuts short a long compaction, whose unfinished file the next start removes.
     await this.state.environment.jobs.close();
     await compactorStopped;
-    await this.state.removalsDone();
-    this.state.segments.closeAll();
+    await this.state.files.removalsDone();
+    this.state.files.segments.closeAll();
     await this.wal.close();
   }
 
@@ -216,38 +245,56 @@ export class EmbeddedStore implements Store, Committer {
     const hasDropped = Object.keys(this.state.manifest.tables).some(
       (id) => !this.state.isLive(Number(id)),
     );
-    if (ageMs >= MAX_MEMTABLE_AGE_MS || frozen !== null || this.wal.failed || hasDropped)
-      this.flushInBackground();
+    const hasFailed =
+      frozen !== null ||
+      this.wal.failed ||
+      this.state.files.doubt !== null ||
+      this.flushFailure !== null;
+    if (ageMs >= MAX_MEMTABLE_AGE_MS || hasFailed || hasDropped) this.flushInBackground();
+    else if (this.wal.error !== null) this.probe();
     else this.flushIfFull();
     if (Date.now() >= this.compactionDueAtMs) this.compactInBackground();
   }
 
+  /** Finds out that there is room again, even if every writer has been told to stay away. */
+  private probe(): void {
+    try {
+      this.log([{ kind: 'ids', nextId: this.state.nextId }]);
+    } catch {
+      // The WAL keeps the error.
+    }
+  }
+
   private flushIfFull(): void {
     if (this.state.active.sizeBytes < this.options.memtableMaxBytes) return;
-    if (!this.flushFailed || this.state.frozen === null) this.flushInBackground();
+    if (this.flushFailure === null || this.state.frozen === null) this.flushInBackground();
   }
 
   private flushInBackground(): void {
     if (!this.flusher.idle || this.closing !== null) return;
     this.flush().then(
       () => {
-        this.flushFailed = false;
         this.compactionDueAtMs = 0;
         this.flushIfFull();
         this.compactInBackground();
       },
-      (err: unknown) => {
-        if (!this.flushFailed) this.options.log.error({ err }, 'flush failed; trying each second');
-        this.flushFailed = true;
+      (err: Error) => {
+        if (this.flushFailure === null)
+          this.options.log.error({ err }, 'flush failed; trying each second');
+        this.flushFailure = err;
       },
     );
   }
 
   private compactInBackground(): void {
-    if (!this.compactor.idle || this.closing !== null) return;
+    if (this.compacting || this.closing !== null) return;
+    this.compacting = true;
     this.compactionDueAtMs = Date.now() + COMPACTION_PERIOD_MS;
-    this.compactor.compact(false).catch((err: unknown) => {
-      if (this.closing === null) this.options.log.error({ err }, 'compaction failed');
-    });
+    this.compactor
+      .compactAll('usual')
+      .finally(() => (this.compacting = false))
+      .catch((err: unknown) => {
+        if (this.closing === null) this.options.log.error({ err }, 'compaction failed');
+      });
   }
 }

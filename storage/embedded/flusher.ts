@@ -1,3 +1,5 @@
+import { SERIES_SUFFIX } from '../files/layout.js';
+
 import { toStorageError } from '../files/framing.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { TableMemtable } from '../memtable/table-memtable.js';
@@ -5,12 +7,15 @@ import { fieldIdsOf, rowCounterOf } from '../row-key.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { appendSeries } from '../series/series-file.js';
 import type { Wal } from '../wal/wal.js';
-import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
+import type { Manifest, ManifestTable } from './manifest.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
 import { WorkMeter } from './work-meter.js';
 
-type TableHead = Pick<ManifestTable, 'databaseId' | 'definition'>;
+type TableHead = Pick<ManifestTable, 'databaseId' | 'definition' | 'horizon'>;
+type SeriesFile = Pick<ManifestTable, 'seriesFile' | 'seriesBytes'>;
+
+const NO_SERIES: SeriesFile = { seriesFile: `0${SERIES_SUFFIX}`, seriesBytes: 0 };
 
 /** A frozen memtable, with the schema as it was at that point of the WAL. */
 interface Checkpoint extends Pick<
@@ -20,7 +25,7 @@ interface Checkpoint extends Pick<
   readonly memtable: Memtable;
   readonly tables: readonly TableHead[];
   /** By storage id. It outlasts a failed attempt, so that the next does only what is left. */
-  readonly written: Map<number, Pick<ManifestTable, 'seriesBytes' | 'segments'>>;
+  readonly written: Map<number, SeriesFile & Pick<ManifestTable, 'segments'>>;
 }
 
 /** Moves memtables into segments, and then drops the part of the WAL that held their rows. */
@@ -43,7 +48,8 @@ export class Flusher {
     return this.serial.run(async () => {
       try {
         if (this.checkpoint !== null) await this.complete(this.checkpoint);
-        if (this.state.active.firstWriteAtMs !== null || this.wal.failed) {
+        const { active, files } = this.state;
+        if (active.firstWriteAtMs !== null || this.wal.failed || files.doubt !== null) {
           await this.complete((this.checkpoint = this.freeze()));
         }
       } catch (error) {
@@ -55,9 +61,11 @@ export class Flusher {
   private freeze(): Checkpoint {
     const { schema, nextId, counters } = this.state;
     const relations = schema.allRelations();
-    const tables = relations.flatMap(({ databaseId, definition }) =>
-      definition.kind === 'table' ? [{ databaseId, definition }] : [],
-    );
+    const tables = relations.flatMap(({ databaseId, definition }) => {
+      if (definition.kind !== 'table') return [];
+      const horizon = this.state.findStorage(definition.storageId)?.horizons.at(Infinity);
+      return [{ databaseId, definition, horizon: horizon ?? undefined }];
+    });
     const counterIds = new Set(
       tables.flatMap(({ definition }) => [
         rowCounterOf(definition),
@@ -70,7 +78,7 @@ export class Flusher {
       nextId,
       databases: schema.databases(),
       roles: schema.roles(),
-      views: relations.filter(({ definition }) => definition.kind === 'view'),
+      views: relations.filter(({ definition }) => definition.kind !== 'table'),
       counters: [...counters].filter(([id]) => counterIds.has(id)),
       tables,
       written: new Map(),
@@ -93,43 +101,76 @@ export class Flusher {
       const rows = memtable.tables.get(id);
       if (rows === undefined || written.has(id)) continue;
       files.makeFolder(layout.tableFolder(id));
-      const validBytes = state.manifest.tables[id]?.seriesBytes ?? 0;
-      const seriesBytes = await appendSeries(
-        files,
-        layout.seriesFile(id),
-        validBytes,
-        rows.newSeries,
-      );
-      written.set(id, { seriesBytes, segments: await this.writeSegments(table, rows) });
+      const segments = await this.writeSegments(table, rows);
+      const series = await this.writeSeries(id, rows).catch((error: unknown) => {
+        state.files.abandon(segments.map((each) => state.segmentFile(id, each).path));
+        throw error;
+      });
+      written.set(id, { ...series, segments });
     }
     await files.syncFolder(layout.tablesFolder);
 
-    let dropped: ManifestTable[] = [];
+    const emptying = new Set(
+      [...memtable.tables].flatMap(([id, rows]) => (rows.mayEmptySeries() ? id : [])),
+    );
     const change = (current: Manifest): Manifest => {
       const tables: Record<number, ManifestTable> = {};
       for (const table of checkpoint.tables) {
         const id = table.definition.storageId;
-        const [before, added] = [current.tables[id], written.get(id)];
+        const [before, added, storage] = [
+          current.tables[id],
+          written.get(id),
+          state.findStorage(id),
+        ];
+        const segments = before?.segments ?? [];
         tables[id] = {
+          ...NO_SERIES,
+          ...before,
           ...table,
-          seriesBytes: (added ?? before)?.seriesBytes ?? 0,
-          segments: [...(before?.segments ?? []), ...(added?.segments ?? [])],
+          ...added,
+          segments: added ? [...segments, ...added.segments] : segments,
+          changes: storage?.changes.toStored() ?? before?.changes,
+          mayHaveEmptySeries: emptying.has(id) || storage?.lostRowsAt !== null || undefined,
         };
       }
-      dropped = manifestTables(current).filter(
-        ({ definition }) => !(definition.storageId in tables),
-      );
       return { ...current, walPosition, nextId, databases, roles, views, counters, tables };
     };
-    await state.commit(change, () => {
+    await state.files.commit(change, () => {
       state.dropFrozen();
-      for (const table of dropped) state.retireTable(table);
+      for (const id of emptying) state.noteLostRows(id);
     });
     this.checkpoint = null;
     await this.wal.discardBefore(walPosition);
     const elapsedMs = Math.round(performance.now() - startedMs);
     log.debug({ tables: written.size, sizeBytes: memtable.sizeBytes, elapsedMs }, 'flushed');
     return [...written.values()].flatMap(({ segments }) => segments);
+  }
+
+  /** Appends to the table's series file or, where series have been forgotten, writes a new one. */
+  private async writeSeries(
+    id: number,
+    { seriesEvents: events }: TableMemtable,
+  ): Promise<SeriesFile> {
+    const { files, layout, jobs, log } = this.state.environment;
+    const { seriesFile, seriesBytes: validBytes } = this.state.manifest.tables[id] ?? NO_SERIES;
+    const from = layout.tableFile(id, seriesFile);
+    if (events.some((event) => 'forgotten' in event)) {
+      const name = `${this.state.takeFileNumber()}${SERIES_SUFFIX}`;
+      const to = layout.tableFile(id, name);
+      try {
+        return {
+          seriesFile: name,
+          seriesBytes: await jobs.run('series', { from, validBytes, events, to }),
+        };
+      } catch (err) {
+        // A damaged file must not hold up the flush of every other table.
+        log.error({ err, path: from }, 'could not rewrite a series file');
+        this.state.files.abandon([to]);
+      }
+    }
+    const seriesBytes = await appendSeries(files, from, validBytes, events);
+    if (validBytes === 0) await files.syncFolder(layout.tableFolder(id));
+    return { seriesFile, seriesBytes };
   }
 
   private writeSegments({ definition }: TableHead, rows: TableMemtable): Promise<SegmentInfo[]> {

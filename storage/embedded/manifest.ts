@@ -1,3 +1,6 @@
+import type { StoredChanges } from '../changes/change-log.js';
+import type { Horizon } from '../retention/horizon.js';
+import { dirname } from 'node:path';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { DatabaseDefinition } from '../../catalog/relation.js';
 import type { RoleDefinition } from '../../catalog/role.js';
@@ -11,7 +14,7 @@ import {
   frame,
   readFrames,
 } from '../files/framing.js';
-import { type Layout, SEGMENT_SUFFIX, WAL_SUFFIX } from '../files/layout.js';
+import { type Layout, SEGMENT_SUFFIX, SERIES_SUFFIX, WAL_SUFFIX } from '../files/layout.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import type { PlacedRelation } from './schema.js';
 
@@ -21,10 +24,16 @@ const FIRST_ID = 16_384;
 export interface ManifestTable {
   readonly databaseId: number;
   readonly definition: TableDefinition;
-  /** How much of the series file is valid. */
+  /** Its name within the table's folder, and how much of it is valid. */
+  readonly seriesFile: string;
   readonly seriesBytes: number;
   /** Within a partition, oldest first. */
   readonly segments: readonly SegmentInfo[];
+  readonly changes?: StoredChanges;
+  readonly horizon?: Horizon;
+  /** Retention has cut every segment off at this time. */
+  readonly droppedBeforeUs?: number;
+  readonly mayHaveEmptySeries?: boolean;
 }
 
 /** The store as it was at `walPosition`. It is never changed, only replaced. */
@@ -34,6 +43,8 @@ export interface Manifest {
   readonly walEndPosition?: number;
   readonly nextId: number;
   readonly nextFileNumber: number;
+  /** Counts the changes to rows that are not in the WAL. With a position it makes a change mark. */
+  readonly markOffset: number;
   readonly databases: readonly DatabaseDefinition[];
   readonly roles: readonly RoleDefinition[];
   readonly views: readonly PlacedRelation[];
@@ -47,8 +58,13 @@ export function manifestTables(manifest: Manifest): ManifestTable[] {
   return Object.values(manifest.tables).filter((table) => table !== undefined);
 }
 
-/** Reads a folder's manifest, or gives a new folder its first. */
-export async function openManifest(files: FileSystem, layout: Layout): Promise<Manifest> {
+/** The files in a table's folder. */
+export function fileNamesOf({ seriesFile, seriesBytes, segments }: ManifestTable): string[] {
+  return [...(seriesBytes > 0 ? [seriesFile] : []), ...segments.map(({ name }) => name)];
+}
+
+/** Changes nothing. A folder without a manifest gives `null`, unless it holds other data. */
+export function readManifest(files: FileSystem, layout: Layout): Manifest | null {
   const path = layout.manifest;
   if (files.list(layout.root).includes('manifest')) {
     const bytes = readWholeFile(files, path);
@@ -62,10 +78,18 @@ export async function openManifest(files: FileSystem, layout: Layout): Promise<M
   if (hasWal || files.list(layout.tablesFolder).length > 0) {
     throw new SydraError(SqlState.dataCorrupted, `${path} is missing, but its folder holds data`);
   }
+  return null;
+}
+
+/** Reads a folder's manifest, or gives a new folder its first. */
+export async function openManifest(files: FileSystem, layout: Layout): Promise<Manifest> {
+  const found = readManifest(files, layout);
+  if (found !== null) return found;
   const manifest: Manifest = {
     walPosition: 0,
     nextId: FIRST_ID + 1,
     nextFileNumber: 1,
+    markOffset: 0,
     databases: [{ id: FIRST_ID, name: DEFAULT_DATABASE }],
     roles: [],
     views: [],
@@ -73,6 +97,8 @@ export async function openManifest(files: FileSystem, layout: Layout): Promise<M
     tables: {},
   };
   await writeManifest(files, layout, manifest);
+  // The folder may be new too. Its parent need not be ours to read.
+  await files.syncFolder(dirname(layout.root)).catch(() => undefined);
   return manifest;
 }
 
@@ -81,25 +107,40 @@ export async function writeManifest(
   layout: Layout,
   manifest: Manifest,
 ): Promise<void> {
-  const draft = `${layout.manifest}.new`;
-  const payload = Buffer.from(JSON.stringify(manifest));
-  await writeDurably(files, draft, Buffer.concat([fileHeader('manifest'), frame(payload)]));
-  await files.rename(draft, layout.manifest);
+  await writeManifestDraft(files, layout, manifest);
+  await publishManifest(files, layout);
+}
+
+export function writeManifestDraft(
+  files: FileSystem,
+  layout: Layout,
+  manifest: Manifest,
+): Promise<void> {
+  const bytes = Buffer.concat([
+    fileHeader('manifest'),
+    frame(Buffer.from(JSON.stringify(manifest))),
+  ]);
+  return writeDurably(files, `${layout.manifest}.new`, bytes);
+}
+
+export async function publishManifest(files: FileSystem, layout: Layout): Promise<void> {
+  await files.rename(`${layout.manifest}.new`, layout.manifest);
   await files.syncFolder(layout.root);
 }
 
-/** Removes dropped tables, and the segments of flushes and compactions that did not finish, or did not tidy up. */
-export async function removeUnlistedSegments(
+/** Removes dropped tables, and the files of work that did not finish or did not tidy up. */
+export async function removeUnlistedFiles(
   files: FileSystem,
   layout: Layout,
   manifest: Manifest,
 ): Promise<void> {
   for (const id of files.list(layout.tablesFolder).map(Number).filter(Number.isInteger)) {
-    if (manifest.tables[id] === undefined) await files.remove(layout.tableFolder(id));
-    const listed = new Set(manifest.tables[id]?.segments.map((segment) => segment.name));
+    const table = manifest.tables[id];
+    if (table === undefined) await files.remove(layout.tableFolder(id));
+    const listed = new Set(table && fileNamesOf(table));
     for (const name of files.list(layout.tableFolder(id))) {
-      if (!name.endsWith(SEGMENT_SUFFIX) || listed.has(name)) continue;
-      await files.remove(layout.segmentFile(id, name));
+      const isOurs = name.endsWith(SEGMENT_SUFFIX) || name.endsWith(SERIES_SUFFIX);
+      if (isOurs && !listed.has(name)) await files.remove(layout.tableFile(id, name));
     }
   }
 }

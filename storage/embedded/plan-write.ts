@@ -51,18 +51,20 @@ export function planWrite(state: StoreState, write: Write): Operation[] {
     const index = known === undefined ? new SeriesIndex() : state.storage(known).series;
     const table =
       known ?? newIngestTable((nextId += IDS_PER_RELATION) - IDS_PER_RELATION, rows.table);
-    const definition = widen(table, rows);
+    const definition = widen(table, index, rows);
     if (definition !== known) operations.push({ kind: 'relation', databaseId, definition });
-    if (rows.rowCount > 0) operations.push(...planRows(state, definition, index, rows));
+    if (rows.rowCount > 0) planRows(state, definition, index, rows, operations);
   }
   return nextId === state.nextId ? operations : [{ kind: 'ids', nextId }, ...operations];
 }
 
 /** The table with every tag, field and piece of metadata that the rows name. */
-function widen(table: TableDefinition, rows: TableWrite): TableDefinition {
+function widen(table: TableDefinition, index: SeriesIndex, rows: TableWrite): TableDefinition {
+  const note = index.noteFor(table);
+  if (hasAllOf(table, note, rows)) return table;
   const tagKeys = new Set<string>();
   for (const key of rows.series) {
-    if (key.foundIn !== table) for (const name of key.names) tagKeys.add(name);
+    if (key.foundIn !== note) for (const name of key.names) tagKeys.add(name);
   }
   // Only a column of this name makes a metric of the table's name, so a field has first call on it.
   const value = tagKeys.has('value') ? rows.fields.find(({ key }) => key === 'value') : undefined;
@@ -73,6 +75,16 @@ function widen(table: TableDefinition, rows: TableWrite): TableDefinition {
     table = withIngestColumn(table, { role: 'field', ...field });
   }
   return table;
+}
+
+/** The everyday case, which a write to hundreds of tables must find without allocating. */
+function hasAllOf(table: TableDefinition, note: object, { series, fields }: TableWrite): boolean {
+  for (const key of series) if (key.foundIn !== note) return false;
+  for (const { key, type, metric } of fields) {
+    const known = findIngestColumn(table, 'field', key);
+    if (known?.typeOid !== type.oid || known.metric !== metric) return false;
+  }
+  return true;
 }
 
 function checkField(table: TableDefinition, { key, type, metric }: FieldWrite): void {
@@ -90,17 +102,24 @@ function planRows(
   table: TableDefinition,
   index: SeriesIndex,
   write: TableWrite,
-): Operation[] {
-  const tags = table.columns.filter((column) => column.role === 'tag');
-  const numbering = new SeriesNumbering(table, index);
-  const numbers = write.series.map((key) => {
-    if (key.foundIn === table) return key.foundAs;
-    const series = numbering.numberOf(
-      tags.map((tag) => key.values[key.names.indexOf(tag.ingestKey ?? tag.name)] ?? null),
-    );
-    if (series < index.count) [key.foundIn, key.foundAs] = [table, series];
-    return series;
-  });
+  operations: Operation[],
+): void {
+  const note = index.noteFor(table);
+  let numbering: SeriesNumbering | undefined;
+  let tagKeys: string[] | undefined;
+  const numbers: number[] = [];
+  for (const key of write.series) {
+    let number = key.foundAs;
+    if (key.foundIn !== note) {
+      numbering ??= new SeriesNumbering(table, index);
+      tagKeys ??= table.columns.flatMap(({ role, ingestKey, name }) =>
+        role === 'tag' ? (ingestKey ?? name) : [],
+      );
+      number = numbering.numberOf(tagKeys.map((tag) => key.values[key.names.indexOf(tag)] ?? null));
+      if (index.has(number)) [key.foundIn, key.foundAs] = [note, number];
+    }
+    numbers.push(number);
+  }
 
   const { rowCount } = write;
   const series = new Int32Array(rowCount);
@@ -112,8 +131,8 @@ function planRows(
   }
 
   const { storageId } = table;
-  const { additions: added } = numbering;
-  const operations: Operation[] = added === undefined ? [] : [{ kind: 'series', storageId, added }];
+  const added = numbering?.additions;
+  if (added !== undefined) operations.push({ kind: 'series', storageId, added });
   let { time } = write;
   if (table.key === null) {
     const id = rowCounterOf(table);
@@ -122,5 +141,5 @@ function planRows(
     time = { values: time.values, nulls: null, remainders, dictionary: null };
     operations.push({ kind: 'counter', id, value: last + rowCount });
   }
-  return [...operations, { kind: 'rows', storageId, rows: { rowCount, series, time, fields } }];
+  operations.push({ kind: 'rows', storageId, rows: { rowCount, series, time, fields } });
 }

@@ -1,3 +1,5 @@
+import type { ResolvedRows } from '../memtable/table-memtable.js';
+import { MAX_TIME_US } from '../row-key.js';
 import type { Pacer } from '../../catalog/pacer.js';
 import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
 import type { Value } from '../../catalog/types/sql-type.js';
@@ -21,6 +23,8 @@ export class EmbeddedSnapshot implements Snapshot {
   constructor(
     private readonly state: StoreState,
     private readonly version: Version = state.currentVersion(),
+    /** A transaction's own rows, by storage id. */
+    private readonly uncommitted: (storageId: number) => Iterable<ResolvedRows> = () => [],
   ) {
     state.pins.pin(version);
   }
@@ -61,16 +65,50 @@ export class EmbeddedSnapshot implements Snapshot {
       return new SeriesReader(input.segments, input.sources(series, fieldIds));
     };
     const index = this.state.storage(table).series;
-    return lookUpKeys({ table, batch: rows, nanoseconds }, index, openReader, pacer);
+    return lookUpKeys(
+      { table, batch: rows, nanoseconds, fromUs: this.hiddenBeforeUs(table) },
+      index,
+      openReader,
+      pacer,
+    );
+  }
+
+  get changeMark(): number {
+    this.state.noteMarkRead();
+    return this.version.sequence;
+  }
+
+  changedSince(table: TableDefinition, mark: number): readonly TimeRange[] {
+    const { changes, horizons } = this.state.storage(table);
+    const ranges = changes.since(mark);
+    for (const { time, rowCount } of this.uncommitted(table.storageId))
+      ranges.addTimes(time.values, rowCount);
+    // These rows show again since the table's retention grew, and the horizon has yet to follow.
+    const horizonUs = horizons.at(this.version.sequence)?.fromUs ?? -Infinity;
+    const shownUs = this.hiddenBeforeUs(table);
+    if (shownUs < horizonUs) ranges.add(shownUs, horizonUs);
+    return ranges.toPairs().map(([startUs, endUs]) => ({
+      startUs: startUs < -MAX_TIME_US ? -Infinity : Math.min(startUs, MAX_TIME_US),
+      endUs: endUs > MAX_TIME_US ? Infinity : Math.max(endUs, -MAX_TIME_US),
+    }));
+  }
+
+  retainedFromUs(table: TableDefinition): number {
+    const droppedUs = this.version.manifest.tables[table.storageId]?.droppedBeforeUs ?? -Infinity;
+    return Math.max(droppedUs, this.hiddenBeforeUs(table));
   }
 
   release(): void {
     this.state.pins.unpin(this.version);
   }
 
-  /** Expired rows are hidden at once, so no answer depends on when their files are rewritten. */
+  private hiddenBeforeUs(table: TableDefinition): number {
+    return this.state.hiddenBeforeUs(table, this.version.sequence);
+  }
+
+  /** No answer depends on when the files of expired rows are rewritten. */
   private keptRange({ table, range }: RowSelection): TimeRange {
-    return { ...range, startUs: Math.max(range.startUs, this.state.keepFromUs(table)) };
+    return { ...range, startUs: Math.max(range.startUs, this.hiddenBeforeUs(table)) };
   }
 
   /** Finds the series, segments and memtables that may hold the selected rows. */
@@ -105,7 +143,7 @@ export class EmbeddedSnapshot implements Snapshot {
         memtables: memtables.map(({ rows, sequence }) => rows.view(slice, fieldIds, sequence)),
         fieldIds,
       }),
-      segments: state.segments,
+      segments: state.files.segments,
       jobs: state.environment.jobs,
     };
   }

@@ -1,23 +1,29 @@
+import type { RangeSet } from '../changes/range-set.js';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { TableSize } from '../../catalog/relation.js';
-import { type TableDefinition, timeColumnOf } from '../../catalog/table.js';
+import type { TableDefinition } from '../../catalog/table.js';
+import { totalOf } from '../compaction/segment-list.js';
 import type { FileSystem } from '../files/file-system.js';
 import { toStorageError } from '../files/framing.js';
 import type { Layout } from '../files/layout.js';
 import type { JobRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
 import { Memtable } from '../memtable/memtable.js';
-import type { ResolvedRows } from '../memtable/table-memtable.js';
-import { type SegmentFile, SegmentFiles } from '../segment/segment-files.js';
+import type { ResolvedRows, TableMemtable } from '../memtable/table-memtable.js';
+import type { Horizon } from '../retention/horizon.js';
+import { retentionOf, type RetentionSettings } from '../retention/policy.js';
+import type { SegmentFile } from '../segment/segment-files.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { readSeries } from '../series/series-file.js';
-import { SeriesIndex } from '../series/series-index.js';
-import type { TableStatistics } from '../store.js';
+import type { SeriesIndex } from '../series/series-index.js';
+import type { Retention, TableStatistics, TimeRange } from '../store.js';
+import type { ChangeList } from '../transaction/change-list.js';
 import { RecentWrites } from '../transaction/recent-writes.js';
 import type { Operation, SchemaChange } from '../wal/operations.js';
-import { type Manifest, type ManifestTable, manifestTables, writeManifest } from './manifest.js';
+import { LiveFiles } from './live-files.js';
+import { type Manifest, type ManifestTable, manifestTables } from './manifest.js';
 import { Schema } from './schema.js';
-import { Serial } from './serial.js';
+import { TableStorage } from './table-storage.js';
 import { type Version, VersionPins } from './versions.js';
 
 export interface Environment {
@@ -25,17 +31,7 @@ export interface Environment {
   readonly layout: Layout;
   readonly jobs: JobRunner;
   readonly log: Log;
-  /** How long a table's rows are kept; 0 keeps them all. */
-  readonly retentionDays: (tableName: string) => number;
-}
-
-/** What is kept in memory of one table's rows, besides those in memtables. */
-export interface Storage {
-  readonly series: SeriesIndex;
-  /** Why its series file could not be read. Using the table raises this; others still work. */
-  fault: SydraError | null;
-  /** Whether a committed table has it. */
-  live: boolean;
+  readonly retention: RetentionSettings;
 }
 
 type RowObserver = (storageId: number, rows: ResolvedRows) => void;
@@ -49,82 +45,78 @@ export class StoreState {
   readonly counters: Map<number, number>;
   readonly recentWrites = new RecentWrites();
   nextId: number;
-  readonly segments: SegmentFiles;
   readonly pins = new VersionPins();
+  readonly files: LiveFiles;
+  /** Of the transactions that have changed something and not yet ended. */
+  readonly openChanges = new Set<ChangeList>();
   /** Takes new writes. */
   active: Memtable;
   /** Is being flushed, or waits for another attempt. */
   frozen: Memtable | null = null;
 
   private readonly spareSlabs: SharedArrayBuffer[] = [];
-  private readonly commits = new Serial();
-  private readonly storages = new Map<number, Storage>();
-  private readonly removals = new Set<Promise<void>>();
+  private readonly storages = new Map<number, TableStorage>();
   private readonly observers = new Set<RowObserver>();
-  private sequence = 0;
-  private nextFileNumber: number;
+  /** Names the last change: its end in the WAL, plus the manifest's `markOffset`. */
+  private sequence: number;
+  private marksRead = 0;
+  private rebuiltIndex: SeriesIndex | null = null;
 
   constructor(
     readonly environment: Environment,
-    public manifest: Manifest,
+    manifest: Manifest,
   ) {
-    const { files, layout, log } = environment;
-    this.segments = new SegmentFiles(files);
+    this.files = new LiveFiles(environment, this.pins, manifest);
     this.active = this.newMemtable();
-    this.nextFileNumber = manifest.nextFileNumber;
+    this.sequence = manifest.walPosition + manifest.markOffset;
     this.nextId = manifest.nextId;
     this.counters = new Map(manifest.counters);
     for (const definition of manifest.databases)
       this.changeSchema({ kind: 'database', definition });
     for (const definition of manifest.roles) this.changeSchema({ kind: 'role', definition });
     for (const view of manifest.views) this.changeSchema({ kind: 'relation', ...view });
-    for (const { databaseId, definition, seriesBytes } of manifestTables(manifest)) {
-      this.changeSchema({ kind: 'relation', databaseId, definition });
-      const storage = this.storage(definition);
-      const path = layout.seriesFile(definition.storageId);
-      try {
-        for (const added of readSeries(files, path, seriesBytes)) storage.series.add(added);
-      } catch (error) {
-        storage.fault = toStorageError(error, `read ${path}`);
-        log.error({ table: definition.name }, storage.fault.message);
-      }
-    }
+    for (const table of manifestTables(manifest)) this.load(table);
+  }
+
+  get manifest(): Manifest {
+    return this.files.manifest;
+  }
+
+  /** Comes once, after the last record that recovery applies. */
+  recovered(): void {
+    for (const { changes } of this.storages.values()) changes.recovered(this.sequence);
   }
 
   /** Applies one WAL record, with nothing in between that a reader could see. */
-  apply(operations: readonly Operation[]): void {
-    const { active } = this;
-    this.sequence++;
-    active.firstWriteAtMs ??= Date.now();
-    for (const operation of operations) {
-      switch (operation.kind) {
-        case 'ids':
-          this.nextId = Math.max(this.nextId, operation.nextId);
-          break;
-        case 'counter':
-          this.counters.set(operation.id, operation.value);
-          break;
-        case 'series': {
-          // A transaction has already added the series of a table that it created.
-          const storage = this.storages.get(operation.storageId);
-          if (storage?.fault === null && operation.added.first >= storage.series.count)
-            storage.series.add(operation.added);
-          active.table(operation.storageId).newSeries.push(operation.added);
-          break;
-        }
-        case 'rows':
-          active.table(operation.storageId).append(operation.rows, this.sequence);
-          this.recentWrites.record(this.sequence, operation.storageId, operation.rows);
-          break;
-        default:
-          this.changeSchema(operation);
-      }
-    }
+  apply(operations: readonly Operation[], endPosition: number): void {
+    this.sequence = endPosition + this.manifest.markOffset;
+    this.active.firstWriteAtMs ??= Date.now();
+    for (const operation of operations) this.applyOne(operation);
     if (this.observers.size === 0) return;
     for (const each of operations) {
       if (each.kind !== 'rows') continue;
       for (const observer of this.observers) observer(each.storageId, each.rows);
     }
+  }
+
+  /** Spares a `forget` that `log` applies the work of building the index that it leaves. */
+  withRebuiltIndex(index: SeriesIndex, log: () => void): void {
+    this.rebuiltIndex = index;
+    try {
+      log();
+    } finally {
+      this.rebuiltIndex = null;
+    }
+  }
+
+  /** From here on, changes are told apart from those before. */
+  noteMarkRead(): void {
+    this.marksRead++;
+  }
+
+  noteLostRows(storageId: number): void {
+    const storage = this.storages.get(storageId);
+    if (storage !== undefined) [storage.lostRowsAt, storage.lastCensusAt] = [this.sequence, null];
   }
 
   /** Has the rows of each write shown to `observer`, until the function that it returns is called. */
@@ -134,7 +126,7 @@ export class StoreState {
   }
 
   /** Raises the table's fault, if it has one. */
-  storage({ storageId, name }: TableDefinition): Storage {
+  storage({ storageId, name }: TableDefinition): TableStorage {
     const storage = this.storages.get(storageId);
     if (storage === undefined)
       throw new SydraError(
@@ -143,6 +135,11 @@ export class StoreState {
       );
     if (storage.fault !== null) throw storage.fault;
     return storage;
+  }
+
+  /** Whether or not it has a fault. */
+  findStorage(storageId: number): TableStorage | undefined {
+    return this.storages.get(storageId);
   }
 
   statisticsOf(database: string, table: TableDefinition): TableStatistics {
@@ -159,14 +156,21 @@ export class StoreState {
     return this.storages.get(storageId)?.live ?? false;
   }
 
-  isSound(storageId: number): boolean {
-    return this.isLive(storageId) && this.storages.get(storageId)?.fault === null;
+  /** The committed definition of a table that has been flushed, and has no fault. */
+  liveTable(storageId: number): TableDefinition | undefined {
+    const table = this.schema.relationById(this.manifest.tables[storageId]?.definition.id ?? -1);
+    const isSound = this.storages.get(storageId)?.fault === null;
+    return table?.kind === 'table' && table.storageId === storageId && isSound ? table : undefined;
+  }
+
+  bufferedRows(storageId: number): TableMemtable[] {
+    return [this.frozen, this.active].flatMap((each) => each?.tables.get(storageId) ?? []);
   }
 
   /** Returns whether it is new. */
   openStorage(storageId: number): boolean {
     if (this.storages.has(storageId)) return false;
-    this.storages.set(storageId, { series: new SeriesIndex(), fault: null, live: false });
+    this.storages.set(storageId, new TableStorage());
     return true;
   }
 
@@ -208,51 +212,132 @@ export class StoreState {
     this.frozen = null;
   }
 
-  /** Writes a changed manifest, then makes it live and calls `whenLive` in one step. */
-  commit(change: (current: Manifest) => Manifest, whenLive: () => void): Promise<void> {
-    return this.commits.run(async () => {
-      const next = { ...change(this.manifest), nextFileNumber: this.nextFileNumber };
-      await writeManifest(this.environment.files, this.environment.layout, next);
-      this.manifest = next;
-      whenLive();
-    });
+  /**
+   * Changes one table in the manifest, unless it has been dropped. `added` are new files, which go
+   * if the change does not come about. With `changed`, it changes what the rows of that time say.
+   */
+  async changeTable(
+    storageId: number,
+    added: readonly SegmentInfo[],
+    change: (stored: ManifestTable) => ManifestTable,
+    changed?: TimeRange,
+  ): Promise<void> {
+    let isListed = false;
+    try {
+      await this.files.commit(
+        (current) => {
+          const stored = current.tables[storageId];
+          const tables = { ...current.tables, ...(stored && { [storageId]: change(stored) }) };
+          return { ...current, tables, markOffset: current.markOffset + (changed ? 1 : 0) };
+        },
+        () => {
+          isListed = storageId in this.manifest.tables;
+          if (changed === undefined) return;
+          this.recentWrites.recordRange(++this.sequence, storageId, changed);
+          this.changedRanges(storageId)?.add(changed.startUs, changed.endUs);
+        },
+      );
+    } finally {
+      if (!isListed)
+        this.files.abandon(added.map((each) => this.segmentFile(storageId, each).path));
+    }
   }
 
   takeFileNumber(): number {
-    return this.nextFileNumber++;
+    return this.files.takeFileNumber();
   }
 
-  segmentFile(storageId: number, { name, sizeBytes }: SegmentInfo): SegmentFile {
-    return { path: this.environment.layout.segmentFile(storageId, name), sizeBytes };
+  segmentFile(storageId: number, { name, sizeBytes, minUs }: SegmentInfo): SegmentFile {
+    return { path: this.environment.layout.tableFile(storageId, name), sizeBytes, minUs };
   }
 
-  /** Deletes a segment that the manifest has ceased to list, once no reader uses it. */
-  retireSegment(storageId: number, segment: SegmentInfo): void {
-    const { path } = this.segmentFile(storageId, segment);
-    this.pins.retire(
-      ({ manifest }) => manifest.tables[storageId]?.segments.includes(segment) ?? false,
-      () => this.remove(path, [path]),
+  retentionOf(table: TableDefinition): Retention | null {
+    return retentionOf(table, this.environment.retention);
+  }
+
+  /** A shorter retention waits for the horizon to move, but a longer one counts at once. */
+  hiddenBeforeUs(table: TableDefinition, sequence = Infinity): number {
+    const horizon = this.storages.get(table.storageId)?.horizons.at(sequence);
+    if (!horizon) return -Infinity;
+    return Math.min(
+      horizon.fromUs,
+      horizon.atUs - (this.retentionOf(table)?.durationUs ?? Infinity),
     );
   }
 
-  /** The same for all the files of a table. */
-  retireTable({ definition: { storageId }, segments }: ManifestTable): void {
-    const paths = segments.map((segment) => this.segmentFile(storageId, segment).path);
-    this.pins.retire(
-      ({ manifest }) => manifest.tables[storageId] !== undefined,
-      () => this.remove(this.environment.layout.tableFolder(storageId), paths),
+  private load(table: ManifestTable): void {
+    const { files, layout, log } = this.environment;
+    const { databaseId, definition, seriesFile, seriesBytes } = table;
+    const storage = new TableStorage(table);
+    this.storages.set(definition.storageId, storage);
+    this.changeSchema({ kind: 'relation', databaseId, definition });
+    const path = layout.tableFile(definition.storageId, seriesFile);
+    try {
+      for (const event of readSeries(files, path, seriesBytes)) {
+        if ('forgotten' in event) storage.series = storage.series.without(event.forgotten);
+        else storage.series.add(event);
+      }
+    } catch (error) {
+      storage.fault = toStorageError(error, `read ${path}`);
+      log.error({ table: definition.name }, storage.fault.message);
+    }
+  }
+
+  private applyOne(operation: Operation): void {
+    const { active, sequence, storages } = this;
+    switch (operation.kind) {
+      case 'ids':
+        this.nextId = Math.max(this.nextId, operation.nextId);
+        return;
+      case 'counter':
+        this.counters.set(operation.id, operation.value);
+        return;
+      case 'series': {
+        const { storageId, added } = operation;
+        const storage = storages.get(storageId);
+        // A transaction has already added the series of a table that it created.
+        if (storage?.fault === null && !storage.series.has(added.numbers[0]))
+          storage.series.add(added);
+        active.table(storageId).seriesEvents.push(added);
+        return;
+      }
+      case 'forget': {
+        const { storageId, forgotten } = operation;
+        const storage = storages.get(storageId);
+        if (storage?.fault === null)
+          storage.series = this.rebuiltIndex ?? storage.series.without(forgotten);
+        active.table(storageId).seriesEvents.push({ forgotten });
+        return;
+      }
+      case 'horizon':
+        return this.moveHorizon(operation.storageId, operation.horizon);
+      case 'rows': {
+        const { storageId, rows } = operation;
+        active.table(storageId).append(rows, sequence);
+        this.recentWrites.record(sequence, storageId, rows);
+        this.changedRanges(storageId)?.addTimes(rows.time.values, rows.rowCount);
+        return;
+      }
+      default:
+        this.changeSchema(operation);
+    }
+  }
+
+  /** Rows that a horizon shows again by moving back count as changed. */
+  private moveHorizon(storageId: number, horizon: Horizon | null): void {
+    const horizons = this.storages.get(storageId)?.horizons;
+    const beforeUs = horizons?.at(Infinity)?.fromUs ?? -Infinity;
+    const fromUs = horizon?.fromUs ?? -Number.MAX_SAFE_INTEGER;
+    if (fromUs < beforeUs) this.changedRanges(storageId)?.add(fromUs, beforeUs);
+    horizons?.set(
+      this.sequence,
+      horizon,
+      this.pins.versions().map(({ sequence }) => sequence),
     );
   }
 
-  async removalsDone(): Promise<void> {
-    await Promise.all(this.removals);
-  }
-
-  /** The earliest time that retention keeps in a table. */
-  keepFromUs(table: TableDefinition): number {
-    const days = this.environment.retentionDays(table.name);
-    if (days === 0 || timeColumnOf(table) === undefined) return -Infinity;
-    return Math.ceil(Date.now() - days * 86_400_000) * 1000;
+  private changedRanges(storageId: number): RangeSet | undefined {
+    return this.storages.get(storageId)?.changes.rangesAt(this.sequence, this.marksRead);
   }
 
   private changeSchema(change: SchemaChange): void {
@@ -275,22 +360,9 @@ export class StoreState {
 
   private sizeOf({ storageId }: TableDefinition): TableSize {
     const stored = this.manifest.tables[storageId];
-    let [rowCount, sizeBytes] = [0, stored?.seriesBytes ?? 0];
-    for (const segment of stored?.segments ?? []) {
-      rowCount += segment.rowCount;
-      sizeBytes += segment.sizeBytes;
-    }
-    for (const memtable of [this.frozen, this.active])
-      rowCount += memtable?.tables.get(storageId)?.rowCount ?? 0;
+    let { rowCount, sizeBytes } = totalOf(stored?.segments ?? []);
+    for (const rows of this.bufferedRows(storageId)) rowCount += rows.rowCount;
+    sizeBytes += stored?.seriesBytes ?? 0;
     return { rowCount, sizeBytes };
-  }
-
-  private remove(path: string, segmentPaths: readonly string[]): void {
-    for (const each of segmentPaths) this.segments.close(each);
-    const removal: Promise<void> = this.environment.files
-      .remove(path)
-      .catch((err: unknown) => this.environment.log.warn({ err, path }, 'could not remove a file'))
-      .finally(() => this.removals.delete(removal));
-    this.removals.add(removal);
   }
 }

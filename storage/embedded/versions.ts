@@ -26,6 +26,10 @@ export class VersionPins {
     for (const { users, isUsedBy } of this.retired) if (isUsedBy(version)) users.add(version);
   }
 
+  versions(): Version[] {
+    return [...this.pinned];
+  }
+
   unpin(version: Version): void {
     this.pinned.delete(version);
     for (const { users } of this.retired) users.delete(version);

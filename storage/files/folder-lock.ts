@@ -13,6 +13,8 @@ export interface LockHolder {
   readonly pid: number;
   /** Where the holder serves HTTP, if it does. */
   readonly url?: string;
+  /** Where its admin routes are, if they have a listener of their own. */
+  readonly adminUrl?: string;
 }
 
 interface Claim extends LockHolder {
@@ -58,8 +60,8 @@ export class FolderLock {
   }
 
   /** Lets commands that find the folder in use work through the server instead. */
-  advertise(url: string): void {
-    this.publish({ ...this.claim, url });
+  advertise(url: string, adminUrl?: string): void {
+    this.publish({ ...this.claim, url, adminUrl });
   }
 
   release(): void {

@@ -15,6 +15,10 @@ export function damaged(path: string, offset: number, what: string): SydraError 
   return new SydraError(SqlState.dataCorrupted, `${path} is damaged at byte ${offset}: ${what}`);
 }
 
+export function closed(): SydraError {
+  return new SydraError(SqlState.adminShutdown, 'the store is closed');
+}
+
 /** Gives an error of the operating system its SQLSTATE, and says what was being done. */
 export function toStorageError(error: unknown, action: string): SydraError {
   if (error instanceof SydraError) return error;

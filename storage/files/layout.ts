@@ -2,6 +2,7 @@ import { join } from 'node:path';
 
 export const WAL_SUFFIX = '.wal';
 export const SEGMENT_SUFFIX = '.seg';
+export const SERIES_SUFFIX = '.series';
 
 /** Where each file lies in a data folder. No path holds a name that a user chose. */
 export class Layout {
@@ -23,11 +24,7 @@ export class Layout {
     return join(this.tablesFolder, String(storageId));
   }
 
-  seriesFile(storageId: number): string {
-    return join(this.tableFolder(storageId), 'series');
-  }
-
-  segmentFile(storageId: number, name: string): string {
+  tableFile(storageId: number, name: string): string {
     return join(this.tableFolder(storageId), name);
   }
 }

@@ -10,6 +10,15 @@ const MAX_SCAN_THREADS = 8;
 /** Long enough that a dashboard which refreshes every few minutes finds its threads warm. */
 const IDLE_MS = 10 * 60_000;
 
+const POOLS = {
+  aggregate: 'scan',
+  rewrite: 'rewrite',
+  downsample: 'rewrite',
+  census: 'rewrite',
+  series: 'rewrite',
+  copy: 'backup',
+} as const satisfies Record<JobKind, string>;
+
 export interface JobRunner {
   run<K extends JobKind>(kind: K, input: JobInput<K>): Promise<JobOutput<K>>;
   /** Stops the jobs that are running, whose promises reject. */
@@ -24,14 +33,15 @@ export function inlineRunner(files: FileSystem): JobRunner {
 /** Runs jobs against the disk, on threads that start when they are first needed. */
 export class ThreadRunner implements JobRunner {
   /** Apart, so that no query waits behind a compaction and no flush behind a query. */
-  private readonly pools: Record<JobKind, Tinypool> = {
-    aggregate: newPool(Math.min(availableParallelism(), MAX_SCAN_THREADS)),
+  private readonly pools = {
+    scan: newPool(Math.min(availableParallelism(), MAX_SCAN_THREADS)),
+    // One thread for the flusher, and one for whatever has its turn in the compactor.
     rewrite: newPool(2),
-    copy: newPool(1),
+    backup: newPool(1),
   };
 
   async run<K extends JobKind>(kind: K, input: JobInput<K>): Promise<JobOutput<K>> {
-    const outcome = (await this.pools[kind].run([kind, input])) as Outcome<K>;
+    const outcome = (await this.pools[POOLS[kind]].run([kind, input])) as Outcome<K>;
     if ('output' in outcome) return outcome.output;
     throw new SydraError(outcome.code, outcome.message);
   }

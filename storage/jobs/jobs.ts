@@ -1,3 +1,10 @@
+import { type CensusJob, runCensusJob } from '../series/census-job.js';
+import { runSeriesFileJob, type SeriesFileJob } from '../series/series-file.js';
+import {
+  type DownsampleJob,
+  type DownsampleResult,
+  runDownsampleJob,
+} from '../downsample/downsample-job.js';
 import {
   type AggregateJob,
   type AggregateResult,
@@ -12,6 +19,9 @@ import { type RewriteJob, runRewriteJob } from './rewrite-job.js';
 export interface Jobs {
   aggregate: { input: AggregateJob; output: AggregateResult };
   rewrite: { input: RewriteJob; output: SegmentInfo[] };
+  downsample: { input: DownsampleJob; output: DownsampleResult };
+  census: { input: CensusJob; output: Uint8Array };
+  series: { input: SeriesFileJob; output: number };
   copy: { input: readonly FileCopy[]; output: null };
 }
 
@@ -23,7 +33,14 @@ type Handlers = {
   [K in JobKind]: (input: JobInput<K>, files: FileSystem) => JobOutput<K> | Promise<JobOutput<K>>;
 };
 
-const HANDLERS: Handlers = { aggregate: runAggregateJob, rewrite: runRewriteJob, copy: runCopyJob };
+const HANDLERS: Handlers = {
+  aggregate: runAggregateJob,
+  rewrite: runRewriteJob,
+  downsample: runDownsampleJob,
+  census: runCensusJob,
+  series: runSeriesFileJob,
+  copy: runCopyJob,
+};
 
 export async function runJob<K extends JobKind>(
   kind: K,

@@ -21,7 +21,8 @@ export interface RewriteJob {
   readonly series: Int32Array | number;
   /** Finite; rows outside it are dropped. */
   readonly range: TimeRange;
-  readonly partitionWidthUs: number;
+  /** With `null`, all go in one segment. */
+  readonly partitionWidthUs: number | null;
   readonly folder: string;
   /** Makes the names of this job's files differ from all others. */
   readonly fileNumber: number;
@@ -29,9 +30,25 @@ export interface RewriteJob {
 
 type Run = (partitionUs: number, series: number, rows: Rows, start: number, end: number) => void;
 
+type Reader = Pick<SeriesReader, 'seek' | 'next'>;
+
 export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise<SegmentInfo[]> {
   const segments = new SegmentFiles(files);
-  const reader = new SeriesReader(segments, job.sources);
+  try {
+    const reader = new SeriesReader(segments, job.sources);
+    return await writeSegments(job, reader, planPasses(job, reader), files);
+  } finally {
+    segments.closeAll();
+  }
+}
+
+/** No two of `passes` may have rows of one partition. */
+export async function writeSegments(
+  job: RewriteJob,
+  reader: Reader,
+  passes: readonly TimeRange[],
+  files: FileSystem,
+): Promise<SegmentInfo[]> {
   const { fieldIds, keepDeleted } = job.sources;
   const writtenIds = keepDeleted ? [...fieldIds, ACTION_ID] : fieldIds;
   const names = new Map<number, string>();
@@ -43,7 +60,7 @@ export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise
   try {
     files.makeFolder(job.folder);
     const written: SegmentInfo[] = [];
-    for (const range of planPasses(job, reader)) {
+    for (const range of passes) {
       forEachRun(job, reader, range, (partitionUs, series, rows, start, end) => {
         let writer = writers.get(partitionUs);
         if (writer === undefined) {
@@ -66,14 +83,13 @@ export async function runRewriteJob(job: RewriteJob, files: FileSystem): Promise
       [...names.values()].map((name) => files.remove(join(job.folder, name))),
     );
     throw error;
-  } finally {
-    segments.closeAll();
   }
 }
 
 function planPasses(job: RewriteJob, reader: SeriesReader): TimeRange[] {
   const { range, partitionWidthUs } = job;
-  if (range.endUs - range.startUs < PARTITIONS_PER_PASS * partitionWidthUs) return [range];
+  if (range.endUs - range.startUs < PARTITIONS_PER_PASS * (partitionWidthUs ?? Infinity))
+    return [range];
 
   const found = new Set<number>();
   forEachRun(job, reader, range, (partitionUs) => found.add(partitionUs));
@@ -90,14 +106,15 @@ function planPasses(job: RewriteJob, reader: SeriesReader): TimeRange[] {
 }
 
 /** Visits each run of rows that lie in one series and one partition. */
-function forEachRun(job: RewriteJob, reader: SeriesReader, range: TimeRange, visit: Run): void {
+function forEachRun(job: RewriteJob, reader: Reader, range: TimeRange, visit: Run): void {
+  const { partitionWidthUs: widthUs } = job;
   for (const series of typeof job.series === 'number' ? rowRange(0, job.series) : job.series) {
     reader.seek(series, range);
     for (let rows = reader.next(); rows !== null; rows = reader.next()) {
       const times = rows.time().values;
       for (let start = rows.start; start < rows.end;) {
-        const partitionUs = bucketStart(times[start], job.partitionWidthUs);
-        const end = lowerBound(times, partitionUs + job.partitionWidthUs, start + 1, rows.end);
+        const partitionUs = widthUs === null ? 0 : bucketStart(times[start], widthUs);
+        const end = lowerBound(times, partitionUs + (widthUs ?? Infinity), start + 1, rows.end);
         visit(partitionUs, series, rows, start, end);
         start = end;
       }

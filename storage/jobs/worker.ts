@@ -14,7 +14,7 @@ export default async function work<K extends JobKind>([kind, input]: [K, JobInpu
   try {
     return { output: await runJob(kind, input, DISK) };
   } catch (error) {
-    const { code, message } = toStorageError(error, `${kind} segments`);
+    const { code, message } = toStorageError(error, `carry out a ${kind} job`);
     return { code, message };
   }
 }

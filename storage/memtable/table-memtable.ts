@@ -1,7 +1,7 @@
 import { type Column, copyInto } from '../column.js';
 import { ACTION_ID } from '../row-key.js';
 import { lowerBound } from '../segment/segment-index.js';
-import type { NewSeries } from '../series/series-index.js';
+import type { SeriesEvent } from '../series/series-file.js';
 import type { Arena } from './arena.js';
 import { Chunk, CHUNK_BITS, CHUNK_ROWS, NO_ROW } from './chunk.js';
 
@@ -44,8 +44,10 @@ export class TableMemtable {
   rowCount = 0;
   minUs = Infinity;
   maxUs = -Infinity;
-  /** The series that were first seen here, which the flush adds to the table's series file. */
-  readonly newSeries: NewSeries[] = [];
+  /** What the flush is to do to the table's series file. */
+  readonly seriesEvents: SeriesEvent[] = [];
+  /** Whether any row is an update or a deletion. */
+  hasActions = false;
 
   private readonly chunks: Chunk[] = [];
   private lastRows = new Int32Array(0);
@@ -65,6 +67,7 @@ export class TableMemtable {
       start = end;
     }
     this.rowCount += rows.rowCount;
+    this.hasActions ||= rows.fields.has(ACTION_ID);
     this.appendSequences.push(sequence);
     this.appendLastRows.push(lastRow);
   }
@@ -74,6 +77,15 @@ export class TableMemtable {
     const found: number[] = [];
     this.lastRows.forEach((row, series) => row !== NO_ROW && found.push(series));
     return Int32Array.from(found);
+  }
+
+  /** Whether a series may have no row once these have been flushed. */
+  mayEmptySeries(): boolean {
+    const isEmpty = (series: number): boolean => (this.lastRows.at(series) ?? NO_ROW) === NO_ROW;
+    return (
+      this.hasActions ||
+      this.seriesEvents.some((each) => 'numbers' in each && each.numbers.some(isEmpty))
+    );
   }
 
   /** The rows of `series` that were written up to and including the write `sequence`. */

@@ -1,7 +1,7 @@
 import type { Pacer } from '../../catalog/pacer.js';
 import { columnType, type TableDefinition } from '../../catalog/table.js';
 import { type Batch, valueAt } from '../../catalog/vector.js';
-import { tagIdsOf } from '../row-key.js';
+import { DOWNSAMPLED_TIEBREAK, tagIdsOf } from '../row-key.js';
 import { lowerBound } from '../segment/segment-index.js';
 import type { SeriesIndex } from '../series/series-index.js';
 import { hasOneWordPerValue } from '../series/tag-column.js';
@@ -20,11 +20,13 @@ export interface WantedKeys {
   readonly table: TableDefinition;
   readonly batch: Batch;
   readonly nanoseconds: Float64Array | null | undefined;
+  /** Earlier rows are hidden. */
+  readonly fromUs: number;
 }
 
 /** Finds the stored rows that have the keys of a batch's rows. */
 export async function lookUpKeys(
-  { table, batch, nanoseconds }: WantedKeys,
+  { table, batch, nanoseconds, fromUs }: WantedKeys,
   index: SeriesIndex,
   openReader: OpenReader,
   pacer: Pacer,
@@ -44,7 +46,7 @@ export async function lookUpKeys(
   for (const series of selected) {
     const wanted = (bySeries.get(series) ?? []).sort((a, b) => positions[a] - positions[b]);
     reader.seek(series, {
-      startUs: positions[wanted[0]],
+      startUs: Math.max(positions[wanted[0]], fromUs),
       endUs: positions[wanted[wanted.length - 1]],
     });
     let next = 0;
@@ -53,9 +55,13 @@ export async function lookUpKeys(
       for (; next < wanted.length && positions[wanted[next]] <= values[rows.end - 1]; next++) {
         const position = positions[wanted[next]];
         const tiebreak = nanoseconds?.[wanted[next]] ?? placer.tiebreak(wanted[next]);
+        // To SQL a downsampled row has the key of its bucket's start. To ingest that is a new sample.
+        const alias = nanoseconds === undefined ? DOWNSAMPLED_TIEBREAK : tiebreak;
         let at = lowerBound(values, position, rows.start, rows.end);
-        while (at < rows.end && values[at] === position && (remainders?.[at] ?? 0) !== tiebreak)
-          at++;
+        for (; at < rows.end && values[at] === position; at++) {
+          const found = remainders?.[at] ?? 0;
+          if (found === tiebreak || found === alias) break;
+        }
         if (at === rows.end || values[at] !== position) continue;
         builder.buffer.pushRange(rows, at, at + 1);
         builder.endRun(series);

@@ -1,5 +1,5 @@
 import { type Column, ColumnBuffer } from '../column.js';
-import { Action } from '../row-key.js';
+import { Action, isSamplesId } from '../row-key.js';
 import type { Rows } from './rows.js';
 
 /** Rows copied out of their sources. */
@@ -57,9 +57,10 @@ export class RowBuffer implements Rows {
   /**
    * Becomes the rows of `input`, which holds them in the order in which they were written, sorted
    * by time. Rows with one key become one row, each field from the last row that has it, going
-   * back no further than a row with an action. The action is the last field.
+   * back no further than a row with an action. The action is the last field. What a
+   * downsampled value stands for outlasts an update of its row.
    */
-  fillByMerging(input: RowBuffer): this {
+  fillByMerging(input: RowBuffer, fieldIds: readonly number[]): this {
     const { values: times, remainders } = input.times;
     const compare = (a: number, b: number): number =>
       times[a] - times[b] || (remainders === null ? 0 : remainders[a] - remainders[b]);
@@ -84,9 +85,10 @@ export class RowBuffer implements Rows {
     });
     input.fields.forEach((source, field) => {
       const { nulls } = source;
+      const starts = isSamplesId(fieldIds[field]) ? [0, ...keyEnds] : keyStarts;
       keyEnds.forEach((end, key) => {
         let last = end - 1;
-        while (nulls !== null && last > keyStarts[key] && nulls[order[last]] === 1) last--;
+        while (nulls !== null && last > starts[key] && nulls[order[last]] === 1) last--;
         // A row that was deleted and written again must go on hiding what lies before it.
         if (source === actions && last < end - 1 && hasAction(last))
           this.fields[field].push(Action.replace);

@@ -31,6 +31,7 @@ export interface TableSources {
 export class SeriesReader {
   private readonly sources: RowSource[];
   private readonly fieldCount: number;
+  private readonly fieldIds: readonly number[];
   private readonly keepDeleted: boolean;
   private survivors: RowBuffer | undefined;
   private buffers: [input: RowBuffer, output: RowBuffer] | undefined;
@@ -49,7 +50,7 @@ export class SeriesReader {
     private readonly counters = newReadCounters(),
   ) {
     const { segments, memtables } = sources;
-    const fieldIds = [...sources.fieldIds, ACTION_ID];
+    const fieldIds = (this.fieldIds = [...sources.fieldIds, ACTION_ID]);
     this.keepDeleted = sources.keepDeleted ?? false;
     const groups = new RowGroupReader(files, fieldIds);
     this.fieldCount = fieldIds.length;
@@ -144,7 +145,7 @@ export class SeriesReader {
       const rows = loadWithin(piece, startUs, endUs);
       if (rows !== null) input.pushRange(rows, rows.start, rows.end);
     }
-    return output.fillByMerging(input);
+    return output.fillByMerging(input, this.fieldIds);
   }
 }
 

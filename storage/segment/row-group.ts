@@ -60,6 +60,11 @@ export class RowGroupReader implements Rows {
     return this.start === 0 && this.end === this.rowCount;
   }
 
+  /** Of the group that is loaded. */
+  get series(): readonly number[] {
+    return this.runSeries;
+  }
+
   /** Turns to the rows that a series has in a group, which may be none. */
   load(path: string, index: SegmentIndex, group: number, series: number): this {
     if (path !== this.path || group !== this.group) {

@@ -9,6 +9,8 @@ const MAX_OPEN_FILES = 200;
 export interface SegmentFile {
   readonly path: string;
   readonly sizeBytes: number;
+  /** Rows before this don't count. */
+  readonly minUs: number;
 }
 
 interface OpenSegment {

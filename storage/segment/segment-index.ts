@@ -13,9 +13,19 @@ import {
 export interface SegmentInfo {
   /** Its file's name within the table's folder. */
   readonly name: string;
+  /** Rows before this that are still in the file have been cut off, and are never read. */
   readonly minUs: number;
   readonly maxUs: number;
+  /** Once rows have been cut off: where the file's begin. */
+  readonly fileMinUs?: number;
+  /** Of the file. */
   readonly rowCount: number;
+  /** How many of its rows stand for the deletion of older ones. */
+  readonly deletionCount?: number;
+  /** Whether it has the hidden fields of downsampled rows. */
+  readonly hasSamples?: boolean;
+  /** Where all of its rows are downsampled: to this, or coarser. */
+  readonly granularityUs?: number;
   readonly groupCount: number;
   readonly sizeBytes: number;
   readonly writtenAtMs: number;

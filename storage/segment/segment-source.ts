@@ -24,10 +24,11 @@ export class SegmentSource implements RowSource {
   collect(series: number, range: TimeRange, pieces: Piece[]): void {
     const index = (this.index ??= this.files.index(this.segment));
     const { firstSeries, lastSeries, minUs, maxUs } = index;
-    const { path } = this.segment;
+    const { path, minUs: cutUs } = this.segment;
+    const startUs = Math.max(range.startUs, cutUs);
     let group = lowerBound(lastSeries, series, 0, lastSeries.length);
     for (; group < firstSeries.length && firstSeries[group] <= series; group++) {
-      if (maxUs[group] < range.startUs || minUs[group] > range.endUs) continue;
+      if (maxUs[group] < startUs || minUs[group] > range.endUs) continue;
       const reader =
         firstSeries[group] === lastSeries[group]
           ? this.ownGroups
@@ -36,13 +37,16 @@ export class SegmentSource implements RowSource {
       let loaded = false;
       pieces.push({
         age: pieces.length,
-        minUs: minUs[group],
+        minUs: Math.max(minUs[group], cutUs),
         maxUs: maxUs[group],
         load: () => {
           if (!loaded && found !== this.lastCounted) addReads(this.counters, 0, 1);
           loaded = true;
           this.lastCounted = found;
-          return reader.load(path, index, found, series);
+          const rows = reader.load(path, index, found, series);
+          if (minUs[found] < cutUs)
+            rows.start = lowerBound(rows.time().values, cutUs, rows.start, rows.end);
+          return rows;
         },
       });
     }

@@ -1,3 +1,4 @@
+import { Action, ACTION_ID, isSamplesId } from '../row-key.js';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { BlockCodec } from '../codec/block.js';
@@ -30,6 +31,8 @@ export class SegmentWriter {
   };
   private writtenBytes = 0;
   private rowCount = 0;
+  private deletionCount = 0;
+  private hasSamples = false;
 
   /** The rows of the current series that are in no group yet. */
   private readonly pending: RowBuffer;
@@ -86,6 +89,8 @@ export class SegmentWriter {
       maxUs: index.maxUs.reduce((a, b) => Math.max(a, b)),
       rowCount: this.rowCount,
       groupCount: endOffset.length,
+      ...(this.deletionCount > 0 && { deletionCount: this.deletionCount }),
+      ...(this.hasSamples && { hasSamples: true }),
       sizeBytes: this.writtenBytes,
       writtenAtMs: Date.now(),
     };
@@ -162,6 +167,10 @@ export class SegmentWriter {
 
   private writeBlock(id: number, column: ColumnBuffer): void {
     const { blocks } = this;
+    if (isSamplesId(id)) this.hasSamples = true;
+    for (let row = 0; id === ACTION_ID && row < column.length; row++) {
+      if (column.values[row] === Action.delete) this.deletionCount++;
+    }
     const start = blocks.length;
     blocks.uint32(0);
     this.codec.encode(blocks, column);

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { type FileSystem, readWholeFile, writeDurably } from '../files/file-system.js';
 import {
@@ -10,32 +11,90 @@ import {
 } from '../files/framing.js';
 import type { NewSeries } from './series-index.js';
 
+/** A rewritten file is cut into frames of about this many series, so that none is huge. */
+const FRAME_SERIES = 65_536;
+
+export type SeriesEvent = NewSeries | { readonly forgotten: readonly number[] };
+
 /** Appends after the `validBytes` that the manifest vouches for, and returns the new length. */
 export async function appendSeries(
   files: FileSystem,
   path: string,
   validBytes: number,
-  additions: readonly NewSeries[],
+  events: readonly SeriesEvent[],
 ): Promise<number> {
-  if (additions.length === 0) return validBytes;
-  const record = frame(deflateRawSync(JSON.stringify(additions)));
+  if (events.length === 0) return validBytes;
+  const record = frameOf(events);
   const bytes = validBytes === 0 ? Buffer.concat([fileHeader('series'), record]) : record;
   await writeDurably(files, path, bytes, validBytes);
   return validBytes + bytes.length;
 }
 
 /** Bytes past `validBytes` are from a flush that never finished; the WAL still has their series. */
-export function* readSeries(
+export function readSeries(
   files: FileSystem,
   path: string,
   validBytes: number,
-): Generator<NewSeries> {
-  if (validBytes === 0) return;
-  const bytes = readWholeFile(files, path);
+): Iterable<SeriesEvent> {
+  return validBytes === 0 ? [] : decodeSeries(readWholeFile(files, path), path, validBytes);
+}
+
+export function* decodeSeries(
+  bytes: Buffer,
+  path: string,
+  validBytes: number,
+): Generator<SeriesEvent> {
   checkFileHeader(bytes, 'series', path);
   if (bytes.length < validBytes) throw damaged(path, bytes.length, 'the file is cut short');
   const records = bytes.subarray(FILE_HEADER_BYTES, validBytes);
   for (const payload of readFrames(records, path, FILE_HEADER_BYTES)) {
-    yield* JSON.parse(inflateRawSync(payload).toString()) as NewSeries[];
+    yield* JSON.parse(inflateRawSync(payload).toString()) as SeriesEvent[];
   }
+}
+
+/** Writes a new series file with what an old one and some later events leave. */
+export interface SeriesFileJob {
+  readonly from: string;
+  readonly validBytes: number;
+  readonly events: readonly SeriesEvent[];
+  readonly to: string;
+}
+
+/** Returns the new file's length. */
+export async function runSeriesFileJob(job: SeriesFileJob, files: FileSystem): Promise<number> {
+  function* allEvents(): Generator<SeriesEvent> {
+    yield* readSeries(files, job.from, job.validBytes);
+    yield* job.events;
+  }
+  // A number may be forgotten and given out again, so what counts is the last event that forgot it.
+  const forgottenBy = new Map<number, number>();
+  let position = 0;
+  for (const event of allEvents()) {
+    if ('forgotten' in event) for (const each of event.forgotten) forgottenBy.set(each, position);
+    position++;
+  }
+
+  const parts = [fileHeader('series')];
+  let [pending, pendingCount]: [NewSeries[], number] = [[], 0];
+  position = 0;
+  for (const event of allEvents()) {
+    position++;
+    if ('forgotten' in event) continue;
+    const stays = (_: unknown, i: number): boolean =>
+      (forgottenBy.get(event.numbers[i]) ?? 0) < position;
+    const numbers = event.numbers.filter(stays);
+    if (numbers.length > 0) pending.push({ ...event, numbers, series: event.series.filter(stays) });
+    if ((pendingCount += numbers.length) < FRAME_SERIES) continue;
+    parts.push(frameOf(pending));
+    [pending, pendingCount] = [[], 0];
+  }
+  if (pending.length > 0) parts.push(frameOf(pending));
+  const bytes = Buffer.concat(parts);
+  await writeDurably(files, job.to, bytes);
+  await files.syncFolder(dirname(job.to));
+  return bytes.length;
+}
+
+function frameOf(events: readonly SeriesEvent[]): Buffer {
+  return frame(deflateRawSync(JSON.stringify(events)));
 }

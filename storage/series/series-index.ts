@@ -7,23 +7,38 @@ import { NO_SERIES, NULL_CODE, TagColumn } from './tag-column.js';
 /** A series' tags as words, by the position of each in a list of column ids. */
 export type TagValues = readonly (string | null)[];
 
-/** Series that take the numbers from `first` on. The WAL and the series file hold these. */
+/** The WAL and the series file hold these. */
 export interface NewSeries {
-  readonly first: number;
+  /** For each of `series`. */
+  readonly numbers: readonly number[];
   readonly tagIds: readonly number[];
   readonly series: readonly TagValues[];
 }
 
-/** Numbers a table's series from 0, and finds them by all of their tags or by some. */
+/**
+ * Finds a table's series by all of their tags or by some. It only grows. Numbers start at 0, and
+ * those that forgotten series have left free are given out first.
+ */
 export class SeriesIndex implements SeriesList {
   count = 0;
+  /** Above every series' number. */
+  end = 0;
+  private firstFree = 0;
+  private used = new Uint8Array(0);
+  /** The series in the order in which they were added. */
+  private order = new Int32Array(0);
+  private note: { readonly table: object } | undefined;
   private readonly tags = new Map<number, TagColumn>();
   private hashes = new Int32Array(0);
   /** Open addressing over `hashes`, never more than half full. */
   private slots = new Int32Array(1).fill(NO_SERIES);
 
   tag(column: ColumnDefinition, start: number, end: number): Vector {
-    return this.column(column.id).vector(columnType(column), rowRange(start, end), end - start);
+    return this.column(column.id).vector(
+      columnType(column),
+      this.order.subarray(start, end),
+      end - start,
+    );
   }
 
   column(columnId: number): TagColumn {
@@ -55,18 +70,57 @@ export class SeriesIndex implements SeriesList {
     return undefined;
   }
 
-  add({ first, tagIds, series }: NewSeries): void {
-    if (first !== this.count) throw new Error(`series ${first} follows series ${this.count - 1}`);
-    this.reserve(first + series.length);
+  has(series: number): boolean {
+    return series < this.end && this.used[series] === 1;
+  }
+
+  /** By number: 1 for each series. */
+  inUse(): Uint8Array {
+    return this.used.slice(0, this.end);
+  }
+
+  /** The first number above `previous` that no series has. */
+  nextFree(previous = -1): number {
+    while (this.has(this.firstFree)) this.firstFree++;
+    let series = Math.max(previous + 1, this.firstFree);
+    while (this.has(series)) series++;
+    return series;
+  }
+
+  /** What a writer may remember a series' number by: the same while this index and `table` are. */
+  noteFor(table: object): object {
+    if (this.note?.table !== table) this.note = { table };
+    return this.note;
+  }
+
+  add({ numbers, tagIds, series }: NewSeries): void {
     const tags = tagIds.map((id) => this.column(id));
-    for (const values of series) {
+    numbers.forEach((number, at) => {
+      if (this.has(number)) throw new Error(`there are two series with the number ${number}`);
+      this.reserve(number + 1);
       let hash = 0;
-      values.forEach((value, i) => {
-        if (value !== null) hash ^= hashOfTag(tagIds[i], tags[i].set(this.count, value));
+      series[at].forEach((value, i) => {
+        if (value !== null) hash ^= hashOfTag(tagIds[i], tags[i].set(number, value));
       });
-      this.hashes[this.count] = hash;
-      this.place(this.count++);
-    }
+      this.hashes[number] = hash;
+      this.used[number] = 1;
+      this.order[this.count++] = number;
+      this.end = Math.max(this.end, number + 1);
+      this.place(number);
+    });
+  }
+
+  /** Adds one series of another index, under the same number. */
+  copy(from: SeriesIndex, series: number): void {
+    const values = [...from.tags.values()].map((tag) => tag.wordOf(series));
+    this.add({ numbers: [series], tagIds: [...from.tags.keys()], series: [values] });
+  }
+
+  without(forgotten: readonly number[]): SeriesIndex {
+    const [kept, next] = [this.inUse(), new SeriesIndex()];
+    for (const series of forgotten) kept[series] = 0;
+    kept.forEach((isKept, series) => isKept && next.copy(this, series));
+    return next;
   }
 
   /** The series that pass every filter, in ascending order. */
@@ -80,19 +134,26 @@ export class SeriesIndex implements SeriesList {
     let series =
       tests.length > 0 && narrowest.count < this.count
         ? narrowest.tag.seriesWith(narrowest.codes)
-        : rowRange(0, this.count);
+        : this.all();
     for (const { tag, codes } of tests)
       series = series.filter((each) => codes.has(tag.codes[each]));
     return series;
+  }
+
+  private all(): Int32Array {
+    const numbers = rowRange(0, this.end);
+    return this.count === this.end ? numbers : numbers.filter((each) => this.used[each] === 1);
   }
 
   private reserve(count: number): void {
     if (count <= this.hashes.length) return;
     const capacity = 2 ** Math.ceil(Math.log2(count));
     this.hashes = copyInto(new Int32Array(capacity), this.hashes);
+    this.used = copyInto(new Uint8Array(capacity), this.used);
+    this.order = copyInto(new Int32Array(capacity), this.order);
     for (const tag of this.tags.values()) tag.reserve(capacity);
     this.slots = new Int32Array(2 * capacity).fill(NO_SERIES);
-    for (let series = 0; series < this.count; series++) this.place(series);
+    for (let i = 0; i < this.count; i++) this.place(this.order[i]);
   }
 
   private place(series: number): void {

@@ -7,6 +7,7 @@ import type { NewSeries, SeriesIndex, TagValues } from './series-index.js';
 export class SeriesNumbering {
   private readonly tagIds: number[];
   private readonly added: TagValues[] = [];
+  private readonly numbers: number[] = [];
   private addedByText: Map<string, number> | undefined;
 
   constructor(
@@ -21,17 +22,20 @@ export class SeriesNumbering {
     if (known !== undefined) return known;
     const text = JSON.stringify(values);
     let series = (this.addedByText ??= new Map<string, number>()).get(text);
-    if (series === undefined) {
-      series = this.index.count + this.added.push(values) - 1;
-      this.addedByText.set(text, series);
+    if (series !== undefined) return series;
+    if (this.index.count + this.added.length >= LIMITS.seriesPerTable) {
+      throw limitExceeded(`the number of series of "${this.table.name}"`, LIMITS.seriesPerTable);
     }
-    if (series < LIMITS.seriesPerTable) return series;
-    throw limitExceeded(`the number of series of "${this.table.name}"`, LIMITS.seriesPerTable);
+    series = this.index.nextFree(this.numbers.at(-1));
+    this.added.push(values);
+    this.numbers.push(series);
+    this.addedByText.set(text, series);
+    return series;
   }
 
   /** What must be added to the index, before anything else is, if anything must. */
   get additions(): NewSeries | undefined {
-    const { index, tagIds, added: series } = this;
-    return series.length === 0 ? undefined : { first: index.count, tagIds, series };
+    const { numbers, tagIds, added: series } = this;
+    return series.length === 0 ? undefined : { numbers, tagIds, series };
   }
 }

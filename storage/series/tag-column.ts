@@ -32,6 +32,10 @@ export class TagColumn {
     return word === null ? NULL_CODE : this.codeOfWord.get(word);
   }
 
+  wordOf(series: number): string | null {
+    return this.words[this.codes[series]];
+  }
+
   /** The value of each code. */
   values(type: SqlType): readonly Value[] {
     if (type.name !== 'bpchar' && formOf(type) === 'text') return this.words;

@@ -1,3 +1,4 @@
+import type { TimeRange } from '../store.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import { concurrentChange, type Schema } from '../embedded/schema.js';
@@ -45,6 +46,7 @@ export class ChangeList {
     this.sizeBytes += sizeBytes;
     this.schemaChanges += Number(change.kind === 'schema');
     this.changes.push(change);
+    this.state.openChanges.add(this);
   }
 
   truncate(length: number): void {
@@ -53,6 +55,7 @@ export class ChangeList {
       this.sizeBytes -= sizeOf(change);
       this.schemaChanges -= Number(change.kind === 'schema');
     }
+    if (length === 0) this.state.openChanges.delete(this);
     this.overlay = null;
     if (this.own !== null) this.state.retireMemtable(this.own.memtable);
     this.own = null;
@@ -60,6 +63,32 @@ export class ChangeList {
 
   get changesSchema(): boolean {
     return this.schemaChanges > 0;
+  }
+
+  *rowsOf(storageId: number): Generator<ResolvedRows> {
+    for (const change of this.changes) {
+      if (change.kind === 'rows' && change.table.storageId === storageId) yield change.rows;
+    }
+  }
+
+  /** Whether a change rests on which rows a table has in a stretch of time. */
+  reliesOn(storageId: number, range: TimeRange): boolean {
+    return this.changes.some(
+      (change) =>
+        change.kind !== 'schema' &&
+        change.table.storageId === storageId &&
+        (change.kind === 'readAll' || change.keys?.reaches(range)),
+    );
+  }
+
+  /** What must be waited for before the changes from `from` on can be checked, if anything must. */
+  fence(from: number): Promise<unknown> | undefined {
+    for (const change of this.changes.slice(from)) {
+      const fence =
+        change.kind !== 'schema' && this.state.findStorage(change.table.storageId)?.fence;
+      if (fence) return fence;
+    }
+    return undefined;
   }
 
   /** Raises `40001` if another transaction has changed what this one changes. */

@@ -77,10 +77,14 @@ export class EmbeddedTransaction implements Transaction {
     const version = this.baseVersion();
     const memtable = this.list.memtable();
     const own = memtable === null ? [] : [{ memtable, sequence: this.list.changes.length }];
-    return new EmbeddedSnapshot(this.state, {
-      ...version,
-      memtables: [...version.memtables, ...own],
-    });
+    return new EmbeddedSnapshot(
+      this.state,
+      {
+        ...version,
+        memtables: [...version.memtables, ...own],
+      },
+      (storageId) => this.list.rowsOf(storageId),
+    );
   }
 
   savepoint(): number {
@@ -106,6 +110,8 @@ export class EmbeddedTransaction implements Transaction {
     for (let holder = this.holderOf(fresh); holder !== undefined; holder = this.holderOf(fresh)) {
       await this.waitFor(holder, signal);
     }
+    const fence = this.list.fence(this.claimed);
+    if (fence !== undefined) return fence.then(() => this.claim(signal));
     if (fresh.some((change) => this.isStale(change))) {
       if (this.isolation !== 'read committed') throw concurrentChange('update');
       this.endHold ??= this.committer.holds.add(
@@ -127,6 +133,7 @@ export class EmbeddedTransaction implements Transaction {
       return this.operations();
     };
     try {
+      if (this.claimed < changes.length) await this.list.fence(this.claimed);
       // A change of definitions may be the DROP that frees a full disk.
       if (!this.changesDefinitions) await this.committer.makeRoom();
       // Claims keep the rows of a group's members apart.

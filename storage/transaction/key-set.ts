@@ -1,3 +1,4 @@
+import type { TimeRange } from '../store.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
 
 /** The keys of some rows of one table, without their fields. */
@@ -31,6 +32,12 @@ export class KeySet {
       if (keys.get(large.series[row])?.has(large.timeKey(row))) return true;
     }
     return false;
+  }
+
+  reaches({ startUs, endUs }: TimeRange): boolean {
+    const [minUs, maxUs] = this.box();
+    if (minUs > endUs || maxUs < startUs) return false;
+    return this.positions.subarray(0, this.rowCount).some((at) => at >= startUs && at <= endUs);
   }
 
   private timeKey(row: number): number | string {

@@ -1,3 +1,4 @@
+import type { TimeRange } from '../store.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
 import { KeySet } from './key-set.js';
 
@@ -15,13 +16,26 @@ export class RecentWrites {
   /** By storage id, the last write that was dropped for lack of room. */
   private readonly forgotten = new Map<number, number>();
 
+  /** Stretches of time in which every key has changed, as downsampling does. */
+  private ranges: {
+    readonly sequence: number;
+    readonly storageId: number;
+    readonly range: TimeRange;
+  }[] = [];
+
+  get oldestWatched(): number {
+    return Math.min(...this.watchers.values());
+  }
+
   watch(watcher: object, sequence: number): void {
     this.watchers.set(watcher, sequence);
   }
 
   unwatch(watcher: object): void {
     if (!this.watchers.delete(watcher)) return;
-    const oldest = Math.min(...this.watchers.values());
+    const oldest = this.oldestWatched;
+    if (this.ranges.length > 0)
+      this.ranges = this.ranges.filter(({ sequence }) => sequence > oldest);
     this.dropWhile(({ sequence }) => sequence <= oldest);
     if (this.watchers.size === 0) this.forgotten.clear();
   }
@@ -38,9 +52,17 @@ export class RecentWrites {
     });
   }
 
+  recordRange(sequence: number, storageId: number, range: TimeRange): void {
+    if (this.watchers.size > 0) this.ranges.push({ sequence, storageId, range });
+  }
+
   /** Whether a write after `sequence` may have touched one of the keys or, with none, any row. */
   touched(sequence: number, storageId: number, keys: KeySet | null): boolean {
     if ((this.forgotten.get(storageId) ?? 0) > sequence) return true;
+    for (const each of this.ranges) {
+      if (each.sequence <= sequence || each.storageId !== storageId) continue;
+      if (keys === null || keys.reaches(each.range)) return true;
+    }
     for (let i = this.entries.length - 1; i >= 0 && this.entries[i].sequence > sequence; i--) {
       const written = this.entries[i].keys;
       if (keys === null ? written.storageId === storageId : keys.overlaps(written)) return true;

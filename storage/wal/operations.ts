@@ -1,3 +1,4 @@
+import type { Horizon } from '../retention/horizon.js';
 import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
 import type { RoleDefinition } from '../../catalog/role.js';
 import type { ByteWriter } from '../codec/bytes.js';
@@ -23,6 +24,8 @@ export type Operation =
   | { readonly kind: 'ids'; readonly nextId: number }
   | { readonly kind: 'counter'; readonly id: number; readonly value: number }
   | { readonly kind: 'series'; readonly storageId: number; readonly added: NewSeries }
+  | { readonly kind: 'forget'; readonly storageId: number; readonly forgotten: readonly number[] }
+  | { readonly kind: 'horizon'; readonly storageId: number; readonly horizon: Horizon | null }
   | { readonly kind: 'rows'; readonly storageId: number; readonly rows: ResolvedRows };
 
 /** A column's id (0 for time), whether it has nulls and remainders, and its dictionary. */
@@ -41,17 +44,17 @@ function align(offset: number): number {
 }
 
 /** A short lane lives on the heap, and asking for its memory costs more than copying its values. */
-const SHORT_LANE = 8;
+const SHORT_LANE = 32;
 
 function writeLane(out: ByteWriter, lane: Lane, rowCount: number): void {
   if (rowCount > SHORT_LANE) {
     out.raw(new Uint8Array(lane.buffer, lane.byteOffset, rowCount * lane.BYTES_PER_ELEMENT));
+  } else if (lane instanceof Float64Array) {
+    for (let row = 0; row < rowCount; row++) out.float64(lane[row]);
+  } else if (lane instanceof Int32Array) {
+    for (let row = 0; row < rowCount; row++) out.uint32(lane[row]);
   } else {
-    for (let row = 0; row < rowCount; row++) {
-      if (lane instanceof Float64Array) out.float64(lane[row]);
-      else if (lane instanceof Int32Array) out.uint32(lane[row]);
-      else out.uint8(lane[row]);
-    }
+    for (let row = 0; row < rowCount; row++) out.uint8(lane[row]);
   }
   pad(out);
 }
@@ -60,20 +63,32 @@ function pad(out: ByteWriter): void {
   while (out.length !== align(out.length)) out.uint8(0);
 }
 
-function outlineOf(operation: Operation): Outline {
-  if (operation.kind !== 'rows') return operation;
+/** An `Outline`. That of rows is put together by hand, at a third of the cost. */
+function outlineJson(operation: Operation): string {
+  if (operation.kind !== 'rows') return JSON.stringify(operation);
   const { rowCount, time, fields } = operation.rows;
-  const columns: ColumnOutline[] = [];
-  const add = ({ nulls, remainders, dictionary }: Column, id: number): void => {
-    columns.push([id, nulls === null ? 0 : 1, remainders === null ? 0 : 1, dictionary]);
-  };
-  add(time, 0);
-  fields.forEach(add);
-  return { kind: 'rows', storageId: operation.storageId, rowCount, columns };
+  let columns = columnJson(0, time);
+  for (const [id, column] of fields) columns += `,${columnJson(id, column)}`;
+  return `{"kind":"rows","storageId":${operation.storageId},"rowCount":${rowCount},"columns":[${columns}]}`;
+}
+
+function columnJson(id: number, { nulls, remainders, dictionary }: Column): string {
+  if (nulls === null && remainders === null && dictionary === null) return `[${id},0,0,null]`;
+  return JSON.stringify([id, nulls === null ? 0 : 1, remainders === null ? 0 : 1, dictionary]);
+}
+
+function writeColumn(
+  out: ByteWriter,
+  { values, nulls, remainders }: Column,
+  rowCount: number,
+): void {
+  writeLane(out, values, rowCount);
+  if (nulls !== null) writeLane(out, nulls, rowCount);
+  if (remainders !== null) writeLane(out, remainders, rowCount);
 }
 
 export function encodeOperations(out: ByteWriter, operations: readonly Operation[]): void {
-  const json = JSON.stringify(operations.map(outlineOf));
+  const json = `[${operations.map(outlineJson).join()}]`;
   const sizeBytes = Buffer.byteLength(json);
   out.uint32(sizeBytes);
   out.reserve(sizeBytes);
@@ -83,11 +98,8 @@ export function encodeOperations(out: ByteWriter, operations: readonly Operation
     if (operation.kind !== 'rows') continue;
     const { rowCount, series, time, fields } = operation.rows;
     writeLane(out, series, rowCount);
-    for (const { values, nulls, remainders } of [time, ...fields.values()]) {
-      writeLane(out, values, rowCount);
-      if (nulls !== null) writeLane(out, nulls, rowCount);
-      if (remainders !== null) writeLane(out, remainders, rowCount);
-    }
+    writeColumn(out, time, rowCount);
+    for (const column of fields.values()) writeColumn(out, column, rowCount);
   }
 }
 

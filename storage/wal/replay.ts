@@ -17,7 +17,7 @@ export async function replayWal(
   files: FileSystem,
   layout: Layout,
   startPosition: number,
-  apply: (operations: Operation[]) => void,
+  apply: (operations: Operation[], endPosition: number) => void,
   log: Log,
 ): Promise<WalState> {
   const found = files
@@ -69,7 +69,7 @@ function replayFile(
   bytes: Buffer,
   position: number,
   path: string,
-  apply: (operations: Operation[]) => void,
+  apply: (operations: Operation[], endPosition: number) => void,
 ): number {
   if (!bytes.subarray(0, FILE_HEADER_BYTES).equals(fileHeader('wal'))) {
     // A torn header is cut short or ends in zeros; anything else is another version's, or damage.
@@ -80,7 +80,7 @@ function replayFile(
   }
   let offset = FILE_HEADER_BYTES;
   for (let record; (record = readRecord(bytes, position, offset)) !== null;) {
-    apply(decodeOperations(record.payload));
+    apply(decodeOperations(record.payload), position + record.endOffset);
     offset = record.endOffset;
   }
   return offset;

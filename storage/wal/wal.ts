@@ -47,6 +47,7 @@ export class Wal {
   private out = new ByteWriter();
   private failure: { readonly error: SydraError; readonly position: number } | null = null;
 
+  private lastRefusal: SydraError | null = null;
   private keepers = 0;
   /** The positions of files that are no longer needed, and not yet removed. */
   private readonly discarded: number[] = [];
@@ -73,13 +74,18 @@ export class Wal {
     return this.failure !== null;
   }
 
+  /** Why the last record could not be appended, or the next can't be. */
+  get error(): SydraError | null {
+    return this.failure?.error ?? this.lastRefusal;
+  }
+
   statistics(): StoreStatistics['wal'] {
     const sizeBytes = this.endPosition - (this.walFiles.at(0)?.position ?? this.endPosition);
     return { ...this.totals, sizeBytes, fileCount: this.walFiles.length };
   }
 
-  /** Hands a record to the operating system. If it throws, the log is as it was. */
-  append(operations: readonly Operation[]): void {
+  /** Hands a record to the operating system. Returns its end; if it throws, the log is as it was. */
+  append(operations: readonly Operation[]): number {
     if (this.failure !== null) throw this.failure.error;
     const { out } = this;
     out.length = RECORD_HEADER_BYTES;
@@ -93,8 +99,10 @@ export class Wal {
       this.endPosition += out.length;
       this.totals.writtenBytes += out.length;
       this.totals.records++;
+      this.lastRefusal = null;
+      return this.endPosition;
     } catch (error) {
-      throw toStorageError(error, 'write to the WAL');
+      throw (this.lastRefusal = toStorageError(error, 'write to the WAL'));
     }
   }
 

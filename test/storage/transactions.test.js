@@ -2,16 +2,9 @@
 // transaction left, and no older than the last one that was acknowledged.
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { RoleId } from '../../dist/catalog/role.js';
-import { Engine } from '../../dist/query/engine.js';
-import { Session } from '../../dist/query/session/session.js';
-import { Settings } from '../../dist/query/session/settings.js';
-import { loadSqlGrammar } from '../../dist/query/sql/parse.js';
 import { failWith, MemoryFiles } from '../support/memory-files.js';
 import { seededRandom } from '../support/random.js';
-import { collect, openStore } from '../support/store.js';
-
-await loadSqlGrammar();
+import { openSqlStore } from '../support/sql-store.js';
 
 const TABLES = {
   keyed: '(time timestamptz, host text, v int, PRIMARY KEY (host, time))',
@@ -41,27 +34,8 @@ function drawStatement(random) {
 }
 
 async function open(files, options) {
-  const { store } = await openStore({ files, ...options });
-  const session = new Session(
-    new Engine(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 }),
-    {
-      database: 'sydra',
-      user: 'sydra',
-      roleId: RoleId.superuser,
-      backendPid: 1,
-      settings: new Settings(),
-      notify() {},
-    },
-  );
-  async function sql(text) {
-    const rows = [];
-    for await (const outcome of session.executeText(text, new AbortController().signal)) {
-      if (outcome.rows) rows.push(...(await collect(outcome.rows.batches)));
-    }
-    await session.block.finishRequest();
-    return rows;
-  }
-  const reads = Object.keys(TABLES).map((name) => `SELECT '${name}', * FROM ${name}`);
+  const { store, sql } = await openSqlStore({ files, ...options });
+const reads = Object.keys(TABLES).map((name) => `SELECT '${name}', * FROM ${name}`);
   const contents = async () =>
     (await sql([...reads, 'SELECT rolname FROM pg_roles'].join(';'))).map(String).sort().join('\n');
   return { store, sql, contents };

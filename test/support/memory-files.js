@@ -19,6 +19,8 @@ export class MemoryFiles {
   entries = new Map();
   durableEntries = new Map();
   intercept = () => {};
+/** What the calls that wait for the disk wait for. */
+delay = () => {};
 
   open(path, mode) {
     if (!this.entries.has(path)) {
@@ -47,7 +49,7 @@ export class MemoryFiles {
       },
       sync: async () => {
         const { bytes } = file;
-        await null;
+        await this.delay();
         this.intercept('sync', path);
         file.synced = bytes;
       },
@@ -63,6 +65,7 @@ export class MemoryFiles {
   makeFolder() {}
 
   async syncFolder(folder) {
+await this.delay();
     this.intercept('syncFolder', folder);
     for (const path of new Set([...this.entries.keys(), ...this.durableEntries.keys()])) {
       if (dirname(path) !== folder) continue;
@@ -72,6 +75,7 @@ export class MemoryFiles {
   }
 
   async rename(from, to) {
+await this.delay();
     this.intercept('rename', to);
     this.entries.set(to, this.entries.get(from));
     this.entries.delete(from);

@@ -15,7 +15,7 @@ export async function openStore(options) {
     fsync: 'always',
     syncWithinMs: 2000,
     memtableMaxBytes: 2 ** 30,
-    retentionDays: () => 0,
+    
     log: { debug() {}, info: note, warn: note, error: note },
     ...options,
   });
