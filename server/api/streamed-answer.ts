@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { whenClosed } from '../http/request-session.js';
+import { toSydraError } from '../../catalog/errors.js';
+import { whenClosed } from '../http/reply-close.js';
 
 /** Until this much of an answer is in hand nothing is sent, so an error can still have its status. */
 const HELD_LENGTH = 1024 * 1024;
@@ -35,7 +36,11 @@ export async function streamedAnswer(
       } while (await gather(CHUNK_LENGTH));
     } catch (error) {
       const ending = lateError(error);
-      if (ending === undefined) throw error;
+      if (ending === undefined) {
+        // Without the error, HTTP/2 would end the stream as if all were well.
+        reply.raw.destroy(toSydraError(error));
+        return;
+      }
       text += ending;
     }
     yield text;

@@ -5,6 +5,7 @@ import { Session, type SessionOptions } from '../../query/session/session.js';
 import { Settings } from '../../query/session/settings.js';
 import type { Identity } from '../access/access.js';
 import { databaseOf } from './parameters.js';
+import { whenClosed } from './reply-close.js';
 
 export interface RequestSessionOptions {
   readonly database: string;
@@ -50,9 +51,4 @@ export function replySignal(reply: FastifyReply): AbortSignal {
     gone.abort(new SydraError(SqlState.queryCanceled, 'the client has gone')),
   );
   return gone.signal;
-}
-
-export function whenClosed({ raw }: FastifyReply, listener: () => void): void {
-  if (raw.closed) listener();
-  else raw.once('close', listener);
 }

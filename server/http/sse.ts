@@ -2,6 +2,7 @@ import { PassThrough } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { HttpError } from './http-error.js';
+import { whenClosed } from './reply-close.js';
 
 export interface SseOptions {
   /** Under the idle time-outs of common proxies, which start at 30 seconds. */
@@ -118,8 +119,8 @@ export class SseHub {
       .type('text/event-stream; charset=utf-8')
       .headers({ 'cache-control': 'no-cache, no-transform', 'x-accel-buffering': 'no' })
       .send(stream.body);
-    // A client that has left already gives no `close` event. The caller must still see it end.
-    if (reply.request.raw.socket.destroyed) setImmediate(() => stream.cutOff());
+    // Not at once, so that the caller sees the end even of a client that has left already.
+    whenClosed(reply, () => setImmediate(() => stream.cutOff()));
     return stream;
   }
 

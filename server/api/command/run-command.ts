@@ -5,7 +5,7 @@ import { durationMs } from '../../../query/session/setting-values.js';
 import { parseSql } from '../../../query/sql/parse.js';
 import { runSydraql, StageError } from '../../../query/sydraql/run.js';
 import type { Json } from '../json/json-text.js';
-import { batchesOf, type Runner, startStatement } from './run-sql.js';
+import { type Runner, startStatement } from './run-sql.js';
 
 export const LANGUAGES = ['sql', 'sydraql'] as const;
 
@@ -58,7 +58,7 @@ export class Command {
     const pacer = new Pacer(signal);
     let outcome = done('');
     for (const translate of statements) {
-      for await (const _ of batchesOf(outcome.rows)) if (pacer.due) await pacer.pause();
+      while (outcome.rows !== null && !(await outcome.rows.batches.next()).done);
       if (pacer.due) await pacer.pause();
       const { statement, nodeTypes } = translate();
       session.engine.usage.countTranslated(nodeTypes);

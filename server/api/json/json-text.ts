@@ -30,7 +30,9 @@ export function jsonText(value: Json): string {
   if (value instanceof RawJson) return value.text;
   if (Array.isArray(value)) return `[${value.map(jsonText).join(',')}]`;
   const entries: [string, Json | undefined][] =
-    value instanceof Map ? [...(value as Map<string, Json>)] : Object.entries(value);
+    value instanceof Map
+      ? [...(value as Map<string, Json>)]
+      : Object.entries(value as Record<string, Json | undefined>);
   const members = entries.flatMap(([key, member]) =>
     member === undefined ? [] : `${JSON.stringify(key)}:${jsonText(member)}`,
   );
