@@ -23,6 +23,10 @@ interface KeptIds {
 
 const KEPT = new WeakMap<SeriesList, KeptIds>();
 
+/** The table that an id was last found in is tried first, which spares a dashboard all the others. */
+const LAST_TABLES = new WeakMap<Store, Map<bigint, number>>();
+const MAX_LAST_TABLES = 10_000;
+
 /** An id would tell of a table's tag values, so tables that the user may not read are passed over. */
 export type MayRead = (table: TableDefinition) => boolean;
 
@@ -60,13 +64,20 @@ function* search(
   mayRead: MayRead,
 ): Generator<Series | undefined> {
   const { definitions } = store;
-  for (const { id: tableId } of definitions.relations(database)) {
+  const lastTables = LAST_TABLES.get(store) ?? new Map<bigint, number>();
+  LAST_TABLES.set(store, lastTables);
+  const [last, ids] = [lastTables.get(id), definitions.relations(database).map((each) => each.id)];
+  for (const tableId of last !== undefined && ids.includes(last) ? [last, ...ids] : ids) {
     // The table may have changed in a pause.
     const table = definitions.relationById(tableId);
     if (table?.kind !== 'table' || !mayRead(table)) continue;
     const metrics = metricsOf(definitions, database, table);
-    if (metrics.length > 0) yield* searchTable(store.series(table), metrics, id);
-    yield undefined;
+    if (metrics.length === 0) continue;
+    for (const found of searchTable(store.series(table), metrics, id)) {
+      if (lastTables.size >= MAX_LAST_TABLES) lastTables.clear();
+      if (found !== undefined) lastTables.set(id, tableId);
+      yield found;
+    }
   }
 }
 

@@ -1,7 +1,8 @@
 import { SqlState, SydraError } from '../../../catalog/errors.js';
 import type { SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
+import { checked } from '../../http/parameters.js';
 import { type Json, jsonText, RawJson } from '../json/json-text.js';
-import type { Clock } from '../json/times.js';
+import { type Clock, TIME } from '../json/times.js';
 import { isTimestamp } from '../json/values.js';
 
 /** For `$1`, `$2` and so on, or by name for `:name`. */
@@ -55,7 +56,10 @@ export function typedValues(
     if (value === null) return null;
     if (typeof value === 'string') return type.parse(value, context);
     if (value instanceof RawJson && isTimestamp(type))
-      return clock.instant(value.text, 'params').timeUs;
+      return clock.instant(
+        checked(TIME, value, () => 'a time in "params"'),
+        'params',
+      ).timeUs;
     return type.parse(
       type.element && Array.isArray(value) ? arrayText(value, type.element) : jsonText(value),
       context,

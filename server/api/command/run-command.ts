@@ -1,4 +1,4 @@
-import { SqlState, SydraError, toSydraError } from '../../../catalog/errors.js';
+import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { Pacer } from '../../../catalog/pacer.js';
 import { done, type Outcome, selected } from '../../../query/session/outcome.js';
 import { durationMs } from '../../../query/session/setting-values.js';
@@ -30,8 +30,9 @@ export class Command {
       if (language === 'sql') return await this.startSql(text, values);
       return selected(runSydraql(session.engine, text, session.context(), signal));
     } catch (error) {
-      const fault = error instanceof StageError ? error.fault : toSydraError(error);
-      if (language === 'sql') session.engine.usage.countIfRefusal(fault);
+      const fault = error instanceof StageError ? error.fault : error;
+      if (language === 'sql' && fault instanceof SydraError)
+        session.engine.usage.countIfRefusal(fault);
       throw fault;
     }
   }

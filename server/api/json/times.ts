@@ -17,7 +17,7 @@ interface HasPrecision {
 
 const PRECISIONS = Object.keys(FRACTION_DIGITS) as Precision[];
 const MAX_TIME_NS = BigInt(MAX_TIME_US) * 1000n;
-const DECIMAL = /^(-?\d{1,30})(?:\.(\d{1,30}))?(?:[eE]([-+]?\d{1,2}))?$/;
+const DECIMAL = /^(-?\d{1,30})(?:\.(\d{1,30}))?(?:[eE]([-+]?\d{1,3}))?$/;
 const RFC_3339 = z.iso.datetime({ offset: true });
 
 export const PRECISION = z
