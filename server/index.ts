@@ -1,13 +1,13 @@
 import { type Logger, pino } from 'pino';
 import { resolveConfig } from './config/resolve.js';
-import type { Config } from './config/schema.js';
-import { runServer, type RunningServer } from './runtime.js';
+import type { Config, ConfigInput } from './config/schema.js';
+import { type RunningServer, runServer } from './runtime.js';
 
-export type { Config, RunningServer };
+export type { Config, ConfigInput, RunningServer };
 
 export interface ServerOptions {
   /** The keys of `sydradb.toml`. No file and no environment variable is read. */
-  readonly config?: Partial<Config>;
+  readonly config?: ConfigInput;
   /** By default, JSON lines go to standard output. */
   readonly logger?: Logger;
 }

@@ -1,10 +1,13 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import type { Config } from '../config/schema.js';
+import { addDataCommands } from './data-commands.js';
+import { addOperatorCommands } from './operator-commands.js';
 
-import { addStorageCommands } from './storage-commands.js';
 import { messageOf } from '../../catalog/errors.js';
 import { VERSION } from '../version.js';
 import { addConfigOptions, loadConfig } from './options.js';
+import { addStorageCommands } from './storage-commands.js';
 
 const program = addConfigOptions(new Command('sydradb'))
   .description('A time-series database that speaks PostgreSQL.')
@@ -25,11 +28,14 @@ program
       const names = program.commands.map((command) => command.name()).join(', ');
       throw new Error(`unknown command "${args[0]}"; the commands are ${names}`);
     }
-    const config = loadConfig(program.opts());
-    await (await import('./serve.js')).serve(config);
+    const readConfig = (): Config => loadConfig(program.opts());
+    const config = readConfig();
+    await (await import('./serve.js')).serve(config, undefined, readConfig);
   });
 
+addDataCommands(program);
 addStorageCommands(program);
+addOperatorCommands(program);
 
 try {
   await program.parseAsync();

@@ -4,12 +4,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { type IncomingMessage, request } from 'node:http';
 import { connect, type Socket } from 'node:net';
 import { resolve } from 'node:path';
+import type { Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { connect as connectTls } from 'node:tls';
 import { messageOf } from '../../catalog/errors.js';
 import { SUPERUSER } from '../../catalog/role.js';
 import { findLockHolder } from '../../storage/files/folder-lock.js';
 import { Layout } from '../../storage/files/layout.js';
+import { acmeCertificatePath } from '../access/acme-cache.js';
 import type { Config } from '../config/schema.js';
 
 export interface ServerRequest {
@@ -26,7 +28,11 @@ export class Refusal extends Error {
     readonly status: number,
     readonly body: Readonly<Record<string, unknown>>,
   ) {
-    super(`the server refused: ${String(body.error)}`);
+    super(
+      status === 400 || status === 404
+        ? String(body.error)
+        : `the server refused: ${String(body.error)}`,
+    );
   }
 }
 
@@ -39,26 +45,44 @@ export function existingDataFolder(config: Config): string {
 
 /** The server that holds the configured data folder, if one does. */
 export function findServer(config: Config): ServerClient | undefined {
-  const url = findLockHolder(resolve(config.data_dir))?.url;
-  return url === undefined ? undefined : new ServerClient(url, config);
+  const holder = findLockHolder(resolve(config.data_dir));
+  if (holder?.url === undefined) return undefined;
+  const { url, adminUrl = url } = holder;
+  const isAdmin = (path: string): boolean => path.startsWith('/__admin/');
+  return new ServerClient({
+    url,
+    connect: (path) => connectTo(isAdmin(path) ? adminUrl : url, config),
+    authorization: (path) => authorization(config, isAdmin(path)),
+  });
+}
+
+/** How requests get to the routes. */
+export interface Transport {
+  readonly url: string;
+  connect(path: string): Promise<Duplex>;
+  authorization?(path: string): Promise<string | undefined>;
 }
 
 /** Talks to our own server as its superuser. Unlike `fetch`, it waits as long as the work takes. */
 export class ServerClient {
-  constructor(
-    readonly url: string,
-    private readonly config: Config,
-  ) {}
+  readonly url: string;
+
+  constructor(private readonly transport: Transport) {
+    this.url = transport.url;
+  }
 
   /** The answer as it arrives, which the caller must read to its end. */
   async send({ method, path, headers, body }: ServerRequest): Promise<IncomingMessage> {
-    const secret = this.config.auth_token ?? this.config.password;
-    const socket = await this.connect();
+    const authorization = await this.transport.authorization?.(path);
+    const socket = await this.transport.connect(path);
     const sent = request({
       method,
       path,
-      headers: { host: new URL(this.url).host, ...headers },
-      auth: secret && `${SUPERUSER}:${secret}`,
+      headers: {
+        host: new URL(this.url).host,
+        ...(authorization && { authorization }),
+        ...headers,
+      },
       createConnection: () => socket,
     });
     const [response] = (await once(sent.end(body), 'response')) as [IncomingMessage];
@@ -74,23 +98,41 @@ export class ServerClient {
   async json<T>(request: ServerRequest): Promise<T> {
     return JSON.parse(await text(await this.send(request))) as T;
   }
+}
 
-  /** The server is ours if it has the configured certificate, whatever names that is made out to. */
-  private async connect(): Promise<Socket> {
-    const { hostname, host, port, protocol } = new URL(this.url);
-    const defaultPort = protocol === 'https:' ? 443 : 80;
-    const address = { host: hostname.replace(/[[\]]/g, ''), port: Number(port || defaultPort) };
-    const file = this.config.tls.cert_file;
-    const secure =
-      file === undefined ? null : connectTls({ ...address, rejectUnauthorized: false });
-    const socket = secure ?? connect(address);
-    await once(socket, secure ? 'secureConnect' : 'connect').catch((error: unknown) => {
-      throw new Error(`could not reach the server at ${this.url}: ${messageOf(error)}`);
-    });
-    if (secure === null || file === undefined) return socket;
-    if (secure.getPeerCertificate().raw.equals(new X509Certificate(readFileSync(file)).raw))
-      return socket;
-    socket.destroy();
-    throw new Error(`the server at ${host} does not have the certificate in ${file}`);
-  }
+async function authorization(config: Config, isAdmin: boolean): Promise<string | undefined> {
+  if (isAdmin && config.admin.token !== undefined) return `Bearer ${config.admin.token}`;
+  const secret = config.auth_token ?? config.password;
+  if (secret !== undefined)
+    return `Basic ${Buffer.from(`${SUPERUSER}:${secret}`).toString('base64')}`;
+  if (config.auth.secret === undefined) return undefined;
+  const { mintToken } = await import('../access/tokens.js');
+  return `Bearer ${await mintToken(config.auth, { scopes: ['sydra.admin'], lifetimeMs: 60_000 })}`;
+}
+
+/** The server is ours if it has the configured certificate, whatever names that is made out to. */
+async function connectTo(url: string, config: Config): Promise<Socket> {
+  const { hostname, host, port, protocol } = new URL(url);
+  const defaultPort = protocol === 'https:' ? 443 : 80;
+  const address = { host: hostname.replace(/[[\]]/g, ''), port: Number(port || defaultPort) };
+  const file = certificateFile(config);
+  if (file === undefined && protocol === 'https:')
+    throw new Error(`the server at ${url} needs TLS; give the tls or acme settings that it has`);
+  const secure = file === undefined ? null : connectTls({ ...address, rejectUnauthorized: false });
+  const socket = secure ?? connect(address);
+  await once(socket, secure ? 'secureConnect' : 'connect').catch((error: unknown) => {
+    throw new Error(`could not reach the server at ${url}: ${messageOf(error)}`);
+  });
+  if (secure === null || file === undefined) return socket;
+  if (secure.getPeerCertificate().raw.equals(new X509Certificate(readFileSync(file)).raw))
+    return socket;
+  socket.destroy();
+  throw new Error(`the server at ${host} does not have the certificate in ${file}`);
+}
+
+/** A server that has yet to get its certificate by ACME has none to show. */
+function certificateFile(config: Config): string | undefined {
+  if (config.acme.domains.length === 0) return config.tls.cert_file;
+  const path = acmeCertificatePath(config);
+  return existsSync(path) ? path : undefined;
 }

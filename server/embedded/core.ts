@@ -5,6 +5,8 @@ import type { Config } from '../config/schema.js';
 import { type DataFolder, openDataFolder } from '../data-folder.js';
 import { Ingester } from '../ingest/ingester.js';
 import { WriteMemory } from '../ingest/write-memory.js';
+import { createScheduler } from '../maintenance/create-scheduler.js';
+import type { Scheduler } from '../maintenance/scheduler.js';
 import { VERSION } from '../version.js';
 
 /** The database without its listeners. Closing its folder ends it. */
@@ -14,6 +16,8 @@ export interface Core {
   readonly engine: Engine;
   readonly ingester: Ingester;
   readonly writeMemory: WriteMemory;
+  /** Runs retention and the like once it is started, which a brief command does not do. */
+  readonly scheduler: Scheduler;
 }
 
 export async function openCore(config: Config, log: Logger): Promise<Core> {
@@ -26,7 +30,10 @@ export async function openCore(config: Config, log: Logger): Promise<Core> {
       hasToken: config.auth_token !== undefined,
     });
     const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
-    return { folder, store, engine, ingester: new Ingester(store, engine), writeMemory };
+    const ingester = new Ingester(store, engine);
+    const scheduler = createScheduler(engine, log);
+    const close = (): Promise<void> => scheduler.stop().then(() => folder.close());
+    return { folder: { ...folder, close }, store, engine, ingester, writeMemory, scheduler };
   } catch (error) {
     await folder.close();
     throw error;

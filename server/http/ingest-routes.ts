@@ -10,6 +10,7 @@ import { HttpError } from './http-error.js';
 import { addInfluxRoutes, requireInflux } from './influx-routes.js';
 import { checked, DATABASE_NAME, DATABASE_QUERY, readQuery } from './parameters.js';
 import type { Services } from './services.js';
+import { addTablesRoute } from './tables-route.js';
 
 function precisionOr(initial: string): z.ZodType<IngestRequest['precision']> {
   const names = PRECISION_NAMES.join(', ');
@@ -132,6 +133,7 @@ export function addIngestRoutes(app: FastifyInstance, services: Services): void 
     return reply.code(204).send();
   });
   addInfluxRoutes(app, services);
+  addTablesRoute(app, services);
 }
 
 async function ingest(

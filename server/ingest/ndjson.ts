@@ -35,6 +35,7 @@ export class NdjsonParser extends LineCounter implements LineParser {
   /** The raw name and labels, joined, by which the series is looked up. */
   private readonly seriesKey = new ByteWriter(256);
 
+  private hasFields = false;
   private nameKey = '';
   private table = '';
   private nameSpan = { start: 0, end: 0 };
@@ -59,6 +60,7 @@ export class NdjsonParser extends LineCounter implements LineParser {
 
     point.fieldCount = 0;
     point.metric = undefined;
+    this.hasFields = false;
     this.labelsSpan.end = this.labelsSpan.start;
     let seen = 0;
     for (let key = cursor.firstKey('one object a line'); key !== null; key = cursor.nextKey()) {
@@ -71,7 +73,9 @@ export class NdjsonParser extends LineCounter implements LineParser {
     if (cursor.peek() >= 0) throw cursor.unexpected('the end of the line');
     if ((seen & HAS_NAME) === 0) throw new BadLine('the line has no "metric" or "series"');
     if ((seen & HAS_TIME) === 0) throw new BadLine('the line has no "ts"');
-    if (point.fieldCount === 0) throw new BadLine('the line has no "value" and no "fields"');
+    // Fields that are all NULL still make a row.
+    if (point.fieldCount === 0 && !this.hasFields)
+      throw new BadLine('the line has no "value" and no "fields"');
 
     if (this.nameKey === 'series') defaultValue(point);
     point.series = this.findSeries();
@@ -120,6 +124,7 @@ export class NdjsonParser extends LineCounter implements LineParser {
 
   private readFields(point: Point): void {
     const { cursor } = this;
+    this.hasFields = true;
     for (let key = cursor.firstKey('an object of fields'); key !== null; key = cursor.nextKey()) {
       const kind = cursor.token();
       if (kind === 'bare' && this.isNull()) continue;
