@@ -9,6 +9,7 @@ import { loadTls, readKeyPair, type Tls } from './access/tls.js';
 import { planReload, type ReloadReport } from './config/reload.js';
 import type { Config } from './config/schema.js';
 import { durationMs } from './config/values.js';
+import { warningsAbout } from './config/warnings.js';
 import { type Core, openCore } from './embedded/core.js';
 import { Front } from './gateway/front.js';
 import { Gateway } from './gateway/gateway.js';
@@ -89,6 +90,7 @@ class Runtime implements HttpControl {
     const { config, engine, access, tls, log, stopping } = services;
     const { host } = config;
     (await gateway.prepare(config))();
+    for (const warning of warningsAbout(config)) log.warn(warning);
     const app = createHttpApp(services, gateway, this);
     await app.ready();
 
@@ -102,7 +104,7 @@ class Runtime implements HttpControl {
 
     const { folder } = this.core;
     const url = localUrl({ host, port: httpPort }, config.tls.required);
-    folder.lock.advertise(url);
+    folder.lock.advertise(url, localUrl(this.adminEndpoint, config.tls.required));
     log.info(
       { httpPort, pgPort, adminPort, dataDir: folder.path },
       `SydraDB ${VERSION} is ready: HTTP at ${url}, SQL with psql -h ${reachableHost(host)} -p ${pgPort}` +
@@ -172,6 +174,7 @@ class Runtime implements HttpControl {
     services.config = config;
     switchGateway();
     this.front.reconfigure(config);
+    for (const warning of warningsAbout(config)) log.warn(warning);
     if (pair !== undefined) tls?.present(pair);
     if (report.applied.includes('log_level')) log.level = config.log_level;
     if (report.restartRequired.length === 0) log.info(report, 'the configuration was reloaded');

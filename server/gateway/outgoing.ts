@@ -2,7 +2,7 @@
 import { type Dispatcher, request } from 'undici';
 
 export interface Call {
-  readonly method: 'GET' | 'POST';
+  readonly method: string;
   readonly headers?: Record<string, string | string[] | undefined>;
   readonly body?: Buffer;
   /** For all of the call, from connecting to the answer's last byte. */

@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { messageOf } from '../../catalog/errors.js';
 import type { Services } from '../http/services.js';
 import { exchangeOf } from './exchange.js';
 import type { Gateway } from './gateway.js';
@@ -46,22 +45,15 @@ export function addReadinessRoutes(
 }
 
 async function probeAll(services: Services, gateway: Gateway): Promise<z.infer<typeof REPORT>> {
-  const [storage, ...upstreams] = await Promise.all([
-    probeStorage(services),
-    ...gateway.upstreams.map(probeUpstream),
-  ]);
+  const upstreams = await Promise.all(gateway.upstreams.map(probeUpstream));
+  const storage = storageHealth(services);
   const status = [storage, ...upstreams].every(({ healthy }) => healthy) ? 'ready' : 'unready';
   return { status, checkedAt: new Date().toISOString(), storage, upstreams };
 }
 
-async function probeStorage({ store, stopping }: Services): Promise<z.infer<typeof HEALTH>> {
-  if (stopping.aborted) return { healthy: false, error: 'the server is shutting down' };
-  try {
-    await Promise.resolve(store.statistics());
-    return { healthy: true, error: null };
-  } catch (error) {
-    return { healthy: false, error: messageOf(error) };
-  }
+function storageHealth({ store, stopping }: Services): z.infer<typeof HEALTH> {
+  const error = stopping.aborted ? 'the server is shutting down' : (store.failure?.message ?? null);
+  return { healthy: error === null, error };
 }
 
 async function probeUpstream({

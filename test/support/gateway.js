@@ -6,6 +6,11 @@ import http2 from 'node:http2';
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
+import { pino } from 'pino';
+import { resolveConfig } from '../../dist/server/config/resolve.js';
+import { runServer } from '../../dist/server/runtime.js';
+import { clientsFor } from './clients.js';
+import { temporaryFolder } from './folders.js';
 import { startTestServer } from './server.js';
 
 export const SECRET = 'a secret of more than thirty-two bytes';
@@ -130,4 +135,17 @@ export async function startProxy(t, handler, settings = {}, config = {}) {
   const upstream = await startUpstream(t, handler);
   const upstreams = [{ name: 'svc', base_url: upstream.url, ...settings }];
   return { ...(await startGateway(t, { upstreams, ...config })), upstream };
+}
+
+/** A server whose `reloadWith` stands for editing some keys of its file, and reloading. */
+export async function startReloadable(t, config = {}) {
+  const logs = [];
+  const logger = pino({ level: 'info' }, { write: (line) => logs.push(JSON.parse(line)) });
+  const values = { http_port: 0, pg_port: 0, data_dir: temporaryFolder(), ...config };
+  const read = () => resolveConfig([{ origin: 'test', values }]);
+  const server = await runServer(read(), logger, read);
+  t.teardown(() => server.stop());
+  const edit = (changes) => Object.assign(values, changes);
+  const reloadWith = (changes) => edit(changes) && server.reload();
+  return { ...server, ...clientsFor(server), logs, edit, reloadWith };
 }
