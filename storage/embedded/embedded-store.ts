@@ -3,7 +3,8 @@ import { Upkeep } from './upkeep.js';
 
 import type { Definitions } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
-import { backUp } from '../backup/backup.js';
+
+import { Compactor } from '../compaction/compactor.js';
 import { DISK } from '../files/disk.js';
 import type { FileSystem } from '../files/file-system.js';
 import { closed, toStorageError } from '../files/framing.js';
@@ -11,11 +12,12 @@ import { Layout } from '../files/layout.js';
 import { inlineRunner, ThreadRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
 import type {
-  Downsampled, HorizonLimit,
-  Reclaimed,
-  Retention,
   BackupSummary,
   CommittedRows,
+  Downsampled,
+  HorizonLimit,
+  Reclaimed,
+  Retention,
   SeriesList,
   Snapshot,
   Store,
@@ -29,7 +31,6 @@ import { IngestHolds } from '../transaction/ingest-holds.js';
 import type { Operation } from '../wal/operations.js';
 import { replayWal } from '../wal/replay.js';
 import { Wal } from '../wal/wal.js';
-import { Compactor } from '../compaction/compactor.js';
 import { Flusher } from './flusher.js';
 import { openManifest, removeUnlistedFiles } from './manifest.js';
 import { planWrite } from './plan-write.js';
@@ -98,7 +99,7 @@ export class EmbeddedStore implements Store, Committer {
       await files.syncFolder(folder);
       const state = new StoreState({ files, layout, jobs, log, retention }, manifest);
       const apply = state.apply.bind(state);
-      const recovered = await replayWal(files, layout, manifest.walPosition, apply, log);
+      const recovered = await replayWal(files, layout, manifest, apply, log);
       state.recovered();
       await removeUnlistedFiles(files, layout, manifest);
       return new EmbeddedStore(options, state, new Wal(files, layout, recovered));
@@ -187,7 +188,7 @@ export class EmbeddedStore implements Store, Committer {
   }
 
   backUp(folder: string): Promise<BackupSummary> {
-    return backUp(this.state, this.wal, folder);
+    return this.state.environment.jobs.run('snapshot', { from: this.options.folder, to: folder });
   }
 
   async flush(): Promise<void> {

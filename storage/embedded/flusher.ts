@@ -133,7 +133,17 @@ export class Flusher {
           mayHaveEmptySeries: emptying.has(id) || storage?.lostRowsAt !== null || undefined,
         };
       }
-      return { ...current, walPosition, nextId, databases, roles, views, counters, tables };
+      return {
+        ...current,
+        walEndPosition: undefined,
+        walPosition,
+        nextId,
+        databases,
+        roles,
+        views,
+        counters,
+        tables,
+      };
     };
     await state.files.commit(change, () => {
       state.dropFrozen();

@@ -1,10 +1,9 @@
-import type { StoredChanges } from '../changes/change-log.js';
-import type { Horizon } from '../retention/horizon.js';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { DatabaseDefinition } from '../../catalog/relation.js';
 import type { RoleDefinition } from '../../catalog/role.js';
 import { DEFAULT_DATABASE, type TableDefinition } from '../../catalog/table.js';
+import type { StoredChanges } from '../changes/change-log.js';
 import { type FileSystem, readWholeFile, writeDurably } from '../files/file-system.js';
 import {
   checkFileHeader,
@@ -15,7 +14,9 @@ import {
   readFrames,
 } from '../files/framing.js';
 import { type Layout, SEGMENT_SUFFIX, SERIES_SUFFIX, WAL_SUFFIX } from '../files/layout.js';
+import type { Horizon } from '../retention/horizon.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
+import type { WalBounds } from '../wal/scan.js';
 import type { PlacedRelation } from './schema.js';
 
 /** Databases and tables are numbered from where PostgreSQL numbers its users' objects. */
@@ -37,10 +38,7 @@ export interface ManifestTable {
 }
 
 /** The store as it was at `walPosition`. It is never changed, only replaced. */
-export interface Manifest {
-  readonly walPosition: number;
-  /** In a snapshot: where its WAL ends. A WAL that ends sooner is damaged, not torn. */
-  readonly walEndPosition?: number;
+export interface Manifest extends WalBounds {
   readonly nextId: number;
   readonly nextFileNumber: number;
   /** Counts the changes to rows that are not in the WAL. With a position it makes a change mark. */
@@ -74,6 +72,10 @@ export function readManifest(files: FileSystem, layout: Layout): Manifest | null
     return JSON.parse(payloads[0].toString()) as Manifest;
   }
 
+  if (files.list(layout.root).includes(basename(layout.restoring))) {
+    const message = `a restore to ${layout.root} did not finish; run it again`;
+    throw new SydraError(SqlState.objectNotInPrerequisiteState, message);
+  }
   const hasWal = files.list(layout.walFolder).some((name) => name.endsWith(WAL_SUFFIX));
   if (hasWal || files.list(layout.tablesFolder).length > 0) {
     throw new SydraError(SqlState.dataCorrupted, `${path} is missing, but its folder holds data`);

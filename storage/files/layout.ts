@@ -9,11 +9,16 @@ export class Layout {
   readonly manifest: string;
   readonly walFolder: string;
   readonly tablesFolder: string;
+  /** Where a restore puts its copy until that is whole. */
+  readonly restoring: string;
+  readonly damagedFolder: string;
 
   constructor(readonly root: string) {
     this.manifest = join(root, 'manifest');
     this.walFolder = join(root, 'wal');
     this.tablesFolder = join(root, 'tables');
+    this.restoring = join(root, 'restoring');
+    this.damagedFolder = join(root, 'damaged');
   }
 
   walFile(position: number): string {

@@ -16,7 +16,7 @@ const POOLS = {
   downsample: 'rewrite',
   census: 'rewrite',
   series: 'rewrite',
-  copy: 'backup',
+  snapshot: 'backup',
 } as const satisfies Record<JobKind, string>;
 
 export interface JobRunner {

@@ -1,18 +1,19 @@
-import { type CensusJob, runCensusJob } from '../series/census-job.js';
-import { runSeriesFileJob, type SeriesFileJob } from '../series/series-file.js';
-import {
-  type DownsampleJob,
-  type DownsampleResult,
-  runDownsampleJob,
-} from '../downsample/downsample-job.js';
 import {
   type AggregateJob,
   type AggregateResult,
   runAggregateJob,
 } from '../aggregate/aggregate-job.js';
-import { type FileCopy, runCopyJob } from '../backup/copy-job.js';
+import { runSnapshotJob, type SnapshotJob } from '../backup/snapshot-job.js';
+import {
+  type DownsampleJob,
+  type DownsampleResult,
+  runDownsampleJob,
+} from '../downsample/downsample-job.js';
 import type { FileSystem } from '../files/file-system.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
+import { type CensusJob, runCensusJob } from '../series/census-job.js';
+import { runSeriesFileJob, type SeriesFileJob } from '../series/series-file.js';
+import type { BackupSummary } from '../store.js';
 import { type RewriteJob, runRewriteJob } from './rewrite-job.js';
 
 /** The work that can leave the main thread. What goes in and comes out is plain data. */
@@ -22,7 +23,7 @@ export interface Jobs {
   downsample: { input: DownsampleJob; output: DownsampleResult };
   census: { input: CensusJob; output: Uint8Array };
   series: { input: SeriesFileJob; output: number };
-  copy: { input: readonly FileCopy[]; output: null };
+  snapshot: { input: SnapshotJob; output: BackupSummary };
 }
 
 export type JobKind = keyof Jobs;
@@ -39,7 +40,7 @@ const HANDLERS: Handlers = {
   downsample: runDownsampleJob,
   census: runCensusJob,
   series: runSeriesFileJob,
-  copy: runCopyJob,
+  snapshot: runSnapshotJob,
 };
 
 export async function runJob<K extends JobKind>(

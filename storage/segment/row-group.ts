@@ -47,6 +47,8 @@ export class RowGroupReader implements Rows {
   private rowCount = 0;
   private runSeries: number[] = [];
   private runEnds: number[] = [];
+  /** Where in the read buffer the list of the group's blocks lies. */
+  private readonly directory = { blocksAt: 0, end: 0 };
 
   constructor(
     private readonly files: SegmentFiles,
@@ -79,6 +81,20 @@ export class RowGroupReader implements Rows {
     this.start = run === 0 ? 0 : this.runEnds[run - 1];
     this.end = this.runSeries[run] === series ? this.runEnds[run] : this.start;
     return this;
+  }
+
+  /** Checks the checksums of all of a group's blocks, and returns its number of rows. */
+  verifyGroup(path: string, index: SegmentIndex, group: number): number {
+    this.load(path, index, group, 0);
+    const { input, directory } = this;
+    for (let [at, position] = [directory.blocksAt, directory.end]; at < directory.end;) {
+      input.position = at;
+      input.signedVarint();
+      const blockBytes = input.varint();
+      at = input.position;
+      this.verify(position, (position += blockBytes));
+    }
+    return this.rowCount;
   }
 
   time(): Column {
@@ -130,6 +146,8 @@ export class RowGroupReader implements Rows {
       this.runEnds.push((this.rowCount += input.varint()));
     }
 
+    this.directory.blocksAt = input.position;
+    this.directory.end = end;
     for (const block of this.fieldBlocks) block.start = -1;
     for (let position = end; input.position < end;) {
       const block = this.blocksById.get(input.signedVarint());

@@ -24,18 +24,6 @@ export interface WalState {
   readonly endPosition: number;
 }
 
-export interface WalExtent {
-  readonly position: number;
-  readonly sizeBytes: number;
-}
-
-/** A stretch of the log whose files stay on disk until it is released. */
-export interface KeptWal {
-  readonly extents: readonly WalExtent[];
-  readonly endPosition: number;
-  release(): Promise<void>;
-}
-
 /** The write-ahead log. A position counts bytes through all of the files that it has ever had. */
 export class Wal {
   private readonly walFiles: WalFile[];
@@ -48,9 +36,6 @@ export class Wal {
   private failure: { readonly error: SydraError; readonly position: number } | null = null;
 
   private lastRefusal: SydraError | null = null;
-  private keepers = 0;
-  /** The positions of files that are no longer needed, and not yet removed. */
-  private readonly discarded: number[] = [];
   private readonly totals = { writtenBytes: 0, records: 0, syncs: 0 };
 
   constructor(
@@ -130,27 +115,8 @@ export class Wal {
     for (const file of this.walFiles.splice(0, count)) {
       // Closing first leaves the slow part, freeing the blocks, to the asynchronous removal.
       file.handle.close();
-      this.discarded.push(file.position);
+      await this.files.remove(this.layout.walFile(file.position));
     }
-    await this.removeDiscarded();
-  }
-
-  /** The log from a manifest's position to its present end. */
-  keep(fromPosition: number): KeptWal {
-    const { endPosition } = this;
-    const positions = this.walFiles.map((file) => file.position).filter((at) => at >= fromPosition);
-    this.keepers++;
-    return {
-      extents: positions.map((position, i) => ({
-        position,
-        sizeBytes: (positions.at(i + 1) ?? endPosition) - position,
-      })),
-      endPosition,
-      release: () => {
-        this.keepers--;
-        return this.removeDiscarded();
-      },
-    };
   }
 
   async close(): Promise<void> {
@@ -158,13 +124,6 @@ export class Wal {
       await this.sync();
     } finally {
       for (const file of this.walFiles.splice(0)) file.handle.close();
-    }
-  }
-
-  private async removeDiscarded(): Promise<void> {
-    if (this.keepers > 0) return;
-    for (const position of this.discarded.splice(0)) {
-      await this.files.remove(this.layout.walFile(position));
     }
   }
 

@@ -19,8 +19,8 @@ export class MemoryFiles {
   entries = new Map();
   durableEntries = new Map();
   intercept = () => {};
-/** What the calls that wait for the disk wait for. */
-delay = () => {};
+  /** What the calls that wait for the disk wait for. */
+  delay = () => {};
 
   open(path, mode) {
     if (!this.entries.has(path)) {
@@ -45,13 +45,20 @@ delay = () => {};
       },
       truncate: (length) => {
         this.intercept('truncate', path);
+        if (length <= file.dropped?.[0]) file.dropped = undefined;
         file.bytes = resized(file.bytes, length);
       },
       sync: async () => {
         const { bytes } = file;
         await this.delay();
-        this.intercept('sync', path);
-        file.synced = bytes;
+        try {
+          this.intercept('sync', path);
+        } catch (error) {
+          // As Linux does, it drops what it could not write, and a later sync says nothing of that.
+          file.dropped = [Math.min(file.synced.length, bytes.length), bytes.length];
+          throw error;
+        }
+        file.synced = file.dropped ? Buffer.from(bytes).fill(0, ...file.dropped) : bytes;
       },
       close: () => {},
     };
@@ -65,7 +72,7 @@ delay = () => {};
   makeFolder() {}
 
   async syncFolder(folder) {
-await this.delay();
+    await this.delay();
     this.intercept('syncFolder', folder);
     for (const path of new Set([...this.entries.keys(), ...this.durableEntries.keys()])) {
       if (dirname(path) !== folder) continue;
@@ -75,10 +82,13 @@ await this.delay();
   }
 
   async rename(from, to) {
-await this.delay();
+    await this.delay();
     this.intercept('rename', to);
-    this.entries.set(to, this.entries.get(from));
-    this.entries.delete(from);
+    for (const [path, file] of [...this.entries]) {
+      if (path !== from && !path.startsWith(`${from}/`)) continue;
+      this.entries.set(to + path.slice(from.length), file);
+      this.entries.delete(path);
+    }
   }
 
   async remove(path) {
