@@ -1,10 +1,10 @@
 import { duplexPair } from 'node:stream';
 import { fastify, type FastifyError } from 'fastify';
-import { pino } from 'pino';
 import { RoleId, SUPERUSER } from '../../catalog/role.js';
 import { addApiRoutes } from '../api/routes.js';
 import type { Config } from '../config/schema.js';
 import { openCore } from '../embedded/core.js';
+import { quietLogger } from '../embedded/quiet-logger.js';
 import { toHttpError } from '../http/http-error.js';
 import type { Services } from '../http/services.js';
 import { ServerClient } from './server-client.js';
@@ -17,8 +17,7 @@ export async function withFolderClient<T>(
   config: Config,
   work: (client: ServerClient) => Promise<T>,
 ): Promise<T> {
-  const level = config.log_level === 'info' ? 'warn' : config.log_level;
-  const log = pino({ level }, pino.destination({ fd: process.stderr.fd, sync: true }));
+  const log = quietLogger(config);
   const core = await openCore(config, log);
   const stopping = new AbortController();
   try {

@@ -52,6 +52,7 @@ export async function sql(
     });
     if (format === 'csv') {
       return pipeline(response, process.stdout, { end: false }).catch((cause: unknown) => {
+        if ((cause as NodeJS.ErrnoException).syscall === 'write') throw cause;
         throw new Error('the statement failed after these rows; --format table says why', {
           cause,
         });
