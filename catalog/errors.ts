@@ -105,6 +105,14 @@ export const SqlState = {
 
 export type SqlStateCode = (typeof SqlState)[keyof typeof SqlState];
 
+/** `undefined_column` for 42703, and so on. */
+export const CONDITION_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries(SqlState).map(([name, code]) => [
+    code,
+    name.replace(/[A-Z]/g, '_$&').toLowerCase(),
+  ]),
+);
+
 /** A stretch of a statement's text, in UTF-16 units from 0; `end` is not included. */
 export interface Span {
   readonly start: number;
@@ -161,4 +169,14 @@ export function messageOf(error: unknown): string {
 export function toSydraError(error: unknown): SydraError {
   if (error instanceof SydraError) return error;
   return new SydraError(SqlState.internalError, messageOf(error), { cause: error });
+}
+
+/** Gives `undefined` in place of an error that a user would be shown. */
+export function unlessInvalid<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SydraError) return undefined;
+    throw error;
+  }
 }

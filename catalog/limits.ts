@@ -23,6 +23,8 @@ export const LIMITS = {
   expressionNodes: 1_000_000,
   parameters: 65_535,
   resultColumns: 1664,
+  /** In the range of one gap fill. */
+  filledBuckets: 1_000_000,
   /** The longest text that a function may build. */
   textBytes: 64 * MIB,
   messageBytes: 16 * MIB,

@@ -39,7 +39,40 @@ export interface ViewDefinition {
   readonly comment?: string;
 }
 
+/** How far an incremental view has followed its table. */
+export interface ViewProgress {
+  /** The table's change mark, and how far retention had come, at the last refresh; `null` before the first. */
+  readonly mark: {
+    readonly storageId: number;
+    readonly value: number;
+    readonly horizonUs: number | null;
+  } | null;
+  /** What retention had already dropped by the first refresh, and so no bucket ever held. */
+  readonly firstHorizonUs: number | null;
+  /** How far retention had come in storage that the table has since left, as TRUNCATE makes it. */
+  readonly keptBeforeUs: number | null;
+}
+
+export interface MaterializedView {
+  readonly sql: string;
+  readonly sources: readonly ViewSource[];
+  readonly refresh: 'manual' | 'incremental' | { readonly everyUs: number };
+  readonly populated: boolean;
+  /** Of an incremental one. */
+  readonly progress?: ViewProgress;
+}
+
 export type RelationDefinition = TableDefinition | ViewDefinition;
+
+/** What SQL calls a relation. */
+export function kindOf(relation: RelationDefinition): 'table' | 'view' | 'materialized view' {
+  return relation.kind === 'table' && relation.view ? 'materialized view' : relation.kind;
+}
+
+/** The relations that its query reads, if it has one. */
+export function sourcesOf(relation: RelationDefinition): readonly ViewSource[] {
+  return (relation.kind === 'view' ? relation : relation.view)?.sources ?? [];
+}
 
 export interface TableSize {
   /** Rows that are written again count again until they are compacted. */

@@ -1,11 +1,12 @@
 import { limitExceeded, LIMITS } from './limits.js';
+import type { MaterializedView } from './relation.js';
 import { BOOL, FLOAT8, INT8, TEXT, TIMESTAMPTZ, typeByOid } from './types/index.js';
 import type { SqlType } from './types/sql-type.js';
 
 export const DEFAULT_DATABASE = 'sydra';
 
 /** A week keeps years of sparse history to a few hundred files. */
-const DEFAULT_PARTITION_WIDTH_US = 7 * 86_400_000_000;
+export const DEFAULT_PARTITION_WIDTH_US = 7 * 86_400_000_000;
 
 export type ColumnRole = 'time' | 'tag' | 'field';
 
@@ -114,6 +115,8 @@ export interface TableDefinition {
   readonly downsampling?: readonly DownsamplingTier[];
   /** What `CREATE TIMESERIES TYPE` asked for. The embedded store has no shards. */
   readonly shards?: number;
+  /** Set for a materialized view, whose rows only a refresh writes. */
+  readonly view?: MaterializedView;
   readonly ownerId?: number;
   readonly comment?: string;
 }

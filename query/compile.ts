@@ -1,8 +1,11 @@
+import { SqlState, SydraError } from '../catalog/errors.js';
 import { checkReads } from './access/guards.js';
 import type { ResultColumn } from './engine.js';
 import { PhysicalPlanner } from './execute/physical-plan.js';
+import { Profile, timed } from './execute/profile.js';
 import type { Operator } from './execute/run.js';
 import { optimize } from './optimize/optimize.js';
+import type { PlannedQuery } from './plan/plan.js';
 import type { Query } from './tree/query.js';
 import { validateQuery } from './validate/query.js';
 import { Validation, type ValidationOptions } from './validate/validation.js';
@@ -15,14 +18,39 @@ export interface CompiledQuery {
   readonly usedSizes?: boolean;
 }
 
-export function compileQuery(query: Query, options: ValidationOptions): CompiledQuery {
+export function compileQuery(
+  query: Query,
+  options: ValidationOptions,
+  profile?: Profile,
+): CompiledQuery {
   const validation = new Validation(options);
-  const valid = validateQuery(validation, query);
+  const valid = timed(profile, 'validate', () => validateQuery(validation, query));
   checkReads(validation);
-  const planned = optimize(valid, validation);
-  return {
-    columns: planned.columns,
-    operator: new PhysicalPlanner(options.context).query(planned),
-    usedSizes: validation.usedSizes,
-  };
+  const operator = compilePlan(
+    valid,
+    validation,
+    new PhysicalPlanner(options.context, profile),
+    profile,
+  );
+  return { columns: valid.columns, operator, usedSizes: validation.usedSizes };
+}
+
+export function compilePlan(
+  valid: PlannedQuery,
+  validation: Validation,
+  planner: PhysicalPlanner,
+  profile?: Profile,
+): Operator {
+  if (validation.unpopulated !== undefined) {
+    throw new SydraError(
+      SqlState.objectNotInPrerequisiteState,
+      `materialized view "${validation.unpopulated}" has not been populated`,
+      {
+        hint: 'Use the REFRESH MATERIALIZED VIEW command.',
+      },
+    );
+  }
+  const planned = timed(profile, 'optimize', () => optimize(valid, validation));
+  profile?.plans.push(planned);
+  return timed(profile, 'physical', () => planner.query(planned));
 }

@@ -1,3 +1,5 @@
+import { JobLog } from '../catalog/job-log.js';
+import { loadSeriesHash } from '../catalog/metric.js';
 import type { Pacer } from '../catalog/pacer.js';
 import type { SqlType, Value } from '../catalog/types/sql-type.js';
 import type { Batch } from '../catalog/vector.js';
@@ -39,9 +41,10 @@ export class Engine {
   readonly plans: PlanCache;
   readonly backends = new Backends();
   readonly usage = new Usage();
+  readonly jobLog = new JobLog();
   readonly casts = listCasts();
   readonly startUs = Date.now() * 1000;
-  private readonly memory: QueryMemory;
+  readonly memory: QueryMemory;
 
   readonly serverVersion: string;
 
@@ -55,7 +58,7 @@ export class Engine {
   }
 
   static async start(store: Store, options: EngineOptions): Promise<Engine> {
-    await loadSqlGrammar();
+    await Promise.all([loadSqlGrammar(), loadSeriesHash()]);
     return new Engine(store, options);
   }
 

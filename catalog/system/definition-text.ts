@@ -40,6 +40,6 @@ export function constraintText(constraint: Constraint, pretty: boolean): string 
   return `UNIQUE ${index?.index?.nullsEqual ? 'NULLS NOT DISTINCT ' : ''}(${names})`;
 }
 
-export function viewText(view: ViewDefinition): string {
+export function viewText(view: Pick<ViewDefinition, 'sql'>): string {
   return ` ${view.sql.trim()};`;
 }

@@ -25,8 +25,8 @@ import { rowTypesOf, type TypeEntry, typeEntryOf } from './type-entries.js';
 /** A row of `pg_class`. */
 export interface ClassEntry extends NamedObject {
   readonly schema: NamedObject;
-  /** `relkind`: a table, view, index or sequence. */
-  readonly kind: 'r' | 'v' | 'i' | 'S';
+  /** `relkind`: a table, view, materialized view, index or sequence. */
+  readonly kind: 'r' | 'v' | 'm' | 'i' | 'S';
   readonly attributes: Attribute[];
   /** Each is set for its kind of class, other than for system relations. */
   readonly table?: TableDefinition;
@@ -129,6 +129,14 @@ function userClass(
   return addAttributes(entry, columns);
 }
 
+/** The query of a view of either kind. */
+export function queryOf({
+  view,
+  table,
+}: ClassEntry): Pick<ViewDefinition, 'sql' | 'sources'> | undefined {
+  return view ?? table?.view;
+}
+
 export function attributeNumbered(owner: ClassEntry, number: number): Attribute | undefined {
   const likely = owner.attributes[number - 1] as Attribute | undefined;
   return likely?.number === number ? likely : owner.attributes.find((a) => a.number === number);
@@ -206,7 +214,7 @@ export function sequenceOf(column: Attribute): SequenceEntry | undefined {
 }
 
 function tableEntries(table: TableDefinition): RelationEntries {
-  const on = userClass('r', table, { table }, table.columns);
+  const on = userClass(table.view ? 'm' : 'r', table, { table }, table.columns);
   const [keyIndex, keyConstraint] = keyOf(on, table);
   const indexes = table.indexes.map((index) => indexClass(index, { ...index, on }));
   const sequences = on.attributes

@@ -18,10 +18,11 @@ export interface Routine extends NamedObject {
 const OPERATOR_NAME = /^[-+*/<>=~!@#%^&|`?]+$/;
 
 function routineOf(summary: FunctionSummary): Omit<Routine, 'oid'> {
-  const [name, schema] = summary.name.split('.').reverse();
+  const [name, prefix] = summary.name.split('.').reverse();
+  const schema = named(SCHEMAS, prefix);
   return {
-    name,
-    schema: named(SCHEMAS, schema) ?? PG_CATALOG,
+    name: schema === undefined ? summary.name : name,
+    schema: schema ?? PG_CATALOG,
     kind: summary.kind,
     parameters: summary.parameters.map(typeEntryOf),
     variadic: summary.variadic ?? false,

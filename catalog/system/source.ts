@@ -1,8 +1,10 @@
+import { JobLog } from '../job-log.js';
 import type { Definitions } from '../relation.js';
+import type { TableDefinition } from '../table.js';
 import type { SqlType } from '../types/sql-type.js';
 
 export interface FunctionSummary {
-  readonly kind: 'scalar' | 'aggregate' | 'window' | 'table';
+  readonly kind: 'scalar' | 'aggregate' | 'window' | 'table' | 'fill' | 'procedure';
   /** An operator is named by its symbol, and a function outside `pg_catalog` as `schema.name`. */
   readonly name: string;
   readonly parameters: readonly SqlType[];
@@ -72,4 +74,8 @@ export interface CatalogSource {
   searchPath(): string;
   settings(): readonly SettingSummary[];
   activity(): readonly Activity[];
+  readonly jobs: JobLog;
+  retentionOf(
+    table: TableDefinition,
+  ): { readonly durationUs: number; readonly source: string } | null;
 }

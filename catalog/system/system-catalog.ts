@@ -113,7 +113,7 @@ export class SystemCatalog implements ObjectNames {
         oid,
         namespace: schema.name,
         name,
-        kind: { r: 'table', v: 'view', i: 'index', S: 'sequence' }[kind],
+        kind: { r: 'table', v: 'view', m: 'materialized view', i: 'index', S: 'sequence' }[kind],
         columns: attributes.map((column) => ({
           number: column.number,
           name: column.name,

@@ -1,5 +1,10 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { Definitions, RelationDefinition } from '../../catalog/relation.js';
+import {
+  type Definitions,
+  kindOf,
+  type RelationDefinition,
+  sourcesOf,
+} from '../../catalog/relation.js';
 import { type Privilege, Rights, RoleId } from '../../catalog/role.js';
 import type { Transaction } from '../../storage/store.js';
 import type { ValidModification } from '../validate/modifications.js';
@@ -16,7 +21,23 @@ export function requirePrivilege(
   relation: RelationDefinition,
 ): void {
   if (!rights.has(privilege, database, relation))
-    throw denied(`permission denied for ${relation.kind} ${relation.name}`);
+    throw denied(`permission denied for ${kindOf(relation)} ${relation.name}`);
+}
+
+/** What it takes to write points to a table, which is made if it does not exist. */
+export function requireIngestRights(
+  definitions: Definitions,
+  roleId: number,
+  database: string,
+  name: string,
+): void {
+  const rights = new Rights(definitions, roleId);
+  const table = definitions.findRelation(database, name);
+  if (table !== undefined) return requirePrivilege(rights, 'INSERT', database, table);
+  if (rights.has('CREATE', database) && rights.has('INSERT', database)) return;
+  throw denied(
+    `permission denied to create table ${name}: it needs CREATE and INSERT on database ${database}`,
+  );
 }
 
 /** A view reads its own sources with its owner's rights. */
@@ -28,12 +49,21 @@ function requireReadable(
   seen: Set<number>,
 ): void {
   requirePrivilege(rights, 'SELECT', database, relation);
-  if (relation.kind === 'table' || seen.has(relation.id)) return;
-  const owners = new Rights(definitions, relation.ownerId ?? RoleId.superuser);
-  for (const { relationId } of relation.sources) {
+  const readsSources = relation.kind === 'view' || relation.view?.refresh === 'incremental';
+  if (readsSources && !seen.has(relation.id)) checkViewReads(definitions, database, relation, seen);
+}
+
+export function checkViewReads(
+  definitions: Definitions,
+  database: string,
+  view: RelationDefinition,
+  seen = new Set<number>(),
+): void {
+  const owners = new Rights(definitions, view.ownerId ?? RoleId.superuser);
+  for (const { relationId } of sourcesOf(view)) {
     const source = definitions.relationById(relationId);
     if (source !== undefined)
-      requireReadable(definitions, owners, database, source, seen.add(relation.id));
+      requireReadable(definitions, owners, database, source, seen.add(view.id));
   }
 }
 

@@ -1,10 +1,11 @@
-import { SydraError } from '../../catalog/errors.js';
+import { unlessInvalid } from '../../catalog/errors.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Store } from '../../storage/store.js';
 import { type CompiledQuery, compileQuery } from '../compile.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import type { Query } from '../tree/query.js';
 import { liftLiterals } from './lift-literals.js';
+import { watchMoment } from './watch-moment.js';
 
 const MAX_SHAPES = 256;
 /** Of one shape, such as one panel at several bucket widths. */
@@ -85,7 +86,6 @@ export class PlanCache {
       const parameterTypes: SqlType[] = [];
       const watch = watchMoment(context);
       const compiled = compileQuery(general, {
-        language: 'sql',
         definitions: this.store.definitions,
         context: watch.context,
         parameterTypes,
@@ -126,35 +126,4 @@ function withParameters(
     if (typeof each !== 'string') parameters.push(each.parse(shape.strings[i].text, context));
   });
   return { columns: compiled.columns, operator: compiled.operator, parameters, nodeTypes };
-}
-
-function unlessInvalid<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof SydraError) return undefined;
-    throw error;
-  }
-}
-
-/** What is the same for every statement that shares a key. */
-const LASTING: ReadonlySet<keyof CallContext> = new Set([
-  'database',
-  'user',
-  'roleId',
-  'timeZone',
-  'serverVersion',
-  'catalog',
-] as const);
-
-/** Notices when planning folds in something that won't hold next time, such as `now()`. */
-function watchMoment(plain: CallContext): { context: CallContext; usedMoment: () => boolean } {
-  let used = false;
-  const context = new Proxy(plain, {
-    get(target, key: keyof CallContext) {
-      used ||= !LASTING.has(key);
-      return Reflect.get(target, key) as unknown;
-    },
-  });
-  return { context, usedMoment: () => used };
 }

@@ -10,7 +10,7 @@ import type { Copy } from '../tree/copy.js';
 import { columnNamed } from '../validate/modifications.js';
 import { requireUserRelation } from '../validate/relation-names.js';
 import { bindRowRules, defaultOf, definitionBinder } from '../validate/row-rules.js';
-import { requireTable } from '../validate/tables.js';
+import { requireBaseTable } from '../validate/tables.js';
 import type { CopyMemory } from './cell-decoders.js';
 import { copyFormat } from './copy-format.js';
 import { RowDecoder } from './decode-rows.js';
@@ -32,7 +32,7 @@ export function startCopyIn(
   const { transaction } = writes;
   const validation = writes.validation();
   const { context, definitions } = validation.options;
-  const table = requireTable(requireUserRelation(statement.table, validation.options));
+  const table = requireBaseTable(requireUserRelation(statement.table, validation.options));
   requirePrivilege(new Rights(definitions, context.roleId), 'INSERT', context.database, table);
   const given = statement.columns?.map((name) => columnNamed(table, name)) ?? table.columns;
   const repeated = given.find((column, i) => given.indexOf(column) < i);

@@ -1,5 +1,5 @@
 import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
-import type { RelationDefinition } from '../../catalog/relation.js';
+import { kindOf, type RelationDefinition } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import type { Alteration, AlterationOf, DefinitionOf } from '../tree/definition.js';
 import { findUserRelation, ownName } from '../validate/relation-names.js';
@@ -16,6 +16,8 @@ import { constrainRows } from './constrain-rows.js';
 import { claimName, type Definer, saveTable } from './definer.js';
 import { findObject } from './drop.js';
 import { changeIndex } from './indexes.js';
+import { saveLayout } from './layout.js';
+import { withOptions } from './table-options.js';
 
 export async function alter(
   definer: Definer,
@@ -24,7 +26,8 @@ export async function alter(
   const { transaction } = definer;
   const { options } = definer.validation();
   // ALTER TABLE serves for a view too.
-  const kind = object === 'table' ? (findUserRelation(name, options)?.kind ?? object) : object;
+  const named = object === 'table' ? findUserRelation(name, options) : undefined;
+  const kind = named === undefined ? object : kindOf(named);
   const found = findObject(definer, kind, name, ifExists);
   for (const alteration of alterations) {
     const relation = found && transaction.definitions.relationById(found.id);
@@ -38,7 +41,11 @@ export async function alter(
       );
     else if (relation.kind === 'view' && alteration.kind === 'renameColumn')
       renameViewColumn(definer, relation, alteration);
-    else if (kind === 'table') await alterTable(definer, requireTable(relation), alteration);
+    else if (
+      kind === 'table' ||
+      (kind === 'materialized view' && /^(setOptions|renameColumn)$/.test(alteration.kind))
+    )
+      await alterTable(definer, requireTable(relation), alteration);
     else throw unsupported(`this change of ${kind === 'index' ? 'an index' : 'a view'}`);
   }
   return `ALTER ${object.toUpperCase()}`;
@@ -65,6 +72,8 @@ async function alterTable(
   alteration: Exclude<Alteration, { kind: 'rename' }>,
 ): Promise<unknown> {
   switch (alteration.kind) {
+    case 'setOptions':
+      return saveLayout(definer, table, withOptions(definer, table, alteration.options));
     case 'addColumn':
       return addFilledColumn(definer, table, alteration);
     case 'dropColumn':

@@ -1,12 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { IDS_PER_RELATION, type ViewColumn, type ViewDefinition } from '../../catalog/relation.js';
-import { emptyTable, withColumn } from '../../catalog/table.js';
+import {
+  IDS_PER_RELATION,
+  type ViewColumn,
+  type ViewDefinition,
+  type ViewSource,
+} from '../../catalog/relation.js';
+import { emptyTable, type TableDefinition, withColumn } from '../../catalog/table.js';
 import type { BoundColumn } from '../plan/bound.js';
-import type { ConstraintSpec, DefinitionOf, KeySpec } from '../tree/definition.js';
+import type { ConstraintSpec, DefinitionOf, KeySpec, TableOption } from '../tree/definition.js';
 import { validateQuery } from '../validate/query.js';
+import { Validation } from '../validate/validation.js';
 import { claimName, type Definer, newName, saveTable } from './definer.js';
 import { dependsOn } from './drop.js';
+import { listIn, withOptions } from './table-options.js';
 import { addColumn, addConstraint, assignRoles, checkNewColumn } from './table-parts.js';
 
 export function createTable(definer: Definer, statement: DefinitionOf<'createTable'>): string {
@@ -16,9 +23,22 @@ export function createTable(definer: Definer, statement: DefinitionOf<'createTab
     for (const column of statement.columns) table = addColumn(definer, table, column);
     for (const constraint of withoutRepeatedKeys(statement.constraints))
       table = addConstraint(definer, table, constraint);
-    saveTable(definer, assignRoles(definer, table, statement.tags));
+    saveTable(definer, withRolesAndOptions(definer, table, statement.options));
   }
   return 'CREATE TABLE';
+}
+
+function withRolesAndOptions(
+  definer: Definer,
+  table: TableDefinition,
+  options: readonly TableOption[],
+): TableDefinition {
+  const tags = options.filter(({ name }) => name === 'tags').flatMap(({ value }) => listIn(value));
+  return withOptions(
+    definer,
+    assignRoles(definer, table, tags),
+    options.filter(({ name }) => name !== 'tags'),
+  );
 }
 
 /** A UNIQUE that has no name, and only says again what the primary key does, adds nothing. */
@@ -35,7 +55,10 @@ function withoutRepeatedKeys(constraints: readonly ConstraintSpec[]): readonly C
 }
 
 /** A query's columns as those of a new relation, the first of them under `names`. */
-function resultColumns(columns: readonly BoundColumn[], names: readonly string[]): ViewColumn[] {
+export function resultColumns(
+  columns: readonly BoundColumn[],
+  names: readonly string[],
+): ViewColumn[] {
   if (names.length > columns.length)
     throw new SydraError(SqlState.syntaxError, 'too many column names were specified');
   const result: ViewColumn[] = [];
@@ -65,7 +88,7 @@ export async function createTableAs(
   if (!claimName(definer, name, statement.ifNotExists)) return 'CREATE TABLE AS';
   let table = emptyTable(definer.transaction.allocateIds(IDS_PER_RELATION), name);
   for (const column of columns) table = withColumn(table, { ...column, role: 'field' });
-  saveTable(definer, assignRoles(definer, table, statement.tags));
+  saveTable(definer, withRolesAndOptions(definer, table, statement.options));
   if (!withData) return 'CREATE TABLE AS';
 
   const { rowCount } = await definer.modify({
@@ -81,6 +104,18 @@ export async function createTableAs(
   return `SELECT ${rowCount}`;
 }
 
+/** The relations that a query has read, as they are now. */
+export function sourcesIn(validation: Validation): ViewSource[] {
+  return [...validation.sources].map(([writtenName, relation]) => ({
+    written: writtenName,
+    relationId: relation.id,
+    columns: relation.columns.map(({ id, name: columnName }) => ({ id, name: columnName })),
+    usedColumnIds: relation.columns
+      .map(({ id }) => id)
+      .filter((id) => validation.usedColumns.has(`${relation.id}.${id}`)),
+  }));
+}
+
 export function createView(
   definer: Definer,
   { name: written, replace, columnNames, query, sql }: DefinitionOf<'createView'>,
@@ -89,14 +124,7 @@ export function createView(
   const name = newName(definer, written);
   const validation = definer.validation();
   const columns = resultColumns(validateQuery(validation, query).columns, columnNames);
-  const sources = [...validation.sources].map(([writtenName, relation]) => ({
-    written: writtenName,
-    relationId: relation.id,
-    columns: relation.columns.map(({ id, name: columnName }) => ({ id, name: columnName })),
-    usedColumnIds: relation.columns
-      .map(({ id }) => id)
-      .filter((id) => validation.usedColumns.has(`${relation.id}.${id}`)),
-  }));
+  const sources = sourcesIn(validation);
 
   const old = replace ? transaction.definitions.findRelation(database, name) : undefined;
   if (old === undefined) claimName(definer, name);

@@ -4,11 +4,14 @@ import { DEFAULT_DATABASE } from '../../catalog/table.js';
 import type { Definition, DefinitionOf } from '../tree/definition.js';
 import { ownName, requireUserRelation } from '../validate/relation-names.js';
 import { requireTable } from '../validate/tables.js';
+import { createMaterializedView, refresh } from '../views/materialized.js';
 import { alter } from './alter.js';
 import { createTable, createTableAs, createView } from './create.js';
 import { type Definer, saveTable } from './definer.js';
 import { drop, findObject, truncate } from './drop.js';
 import { changeIndex, createIndex } from './indexes.js';
+import { withDownsampling } from './policies.js';
+import { createExtension, createSeriesType } from './series-type.js';
 
 /** Carries out a statement that changes what exists, and returns its command tag. */
 export async function define(definer: Definer, statement: Definition): Promise<string> {
@@ -23,6 +26,19 @@ export async function define(definer: Definer, statement: Definition): Promise<s
       return createTableAs(definer, statement);
     case 'createView':
       return createView(definer, statement);
+    case 'createMaterializedView':
+      return createMaterializedView(definer, statement);
+    case 'refresh':
+      return refresh(definer, statement);
+    case 'createSeriesType':
+      return createSeriesType(definer, statement);
+    case 'setDownsampling': {
+      const table = requireTable(requireUserRelation(statement.name, definer.validation().options));
+      saveTable(definer, withDownsampling(table, statement.tiers));
+      return 'ALTER TIMESERIES TYPE';
+    }
+    case 'createExtension':
+      return createExtension(definer, statement);
     case 'createIndex':
       return createIndex(definer, statement);
     case 'alter':

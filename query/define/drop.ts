@@ -1,5 +1,10 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { Definitions, RelationDefinition, ViewDefinition } from '../../catalog/relation.js';
+import {
+  type Definitions,
+  kindOf,
+  type RelationDefinition,
+  sourcesOf,
+} from '../../catalog/relation.js';
 import type { DefinitionOf, ObjectKind } from '../tree/definition.js';
 import type { RelationName } from '../tree/query.js';
 import {
@@ -9,21 +14,21 @@ import {
   reachesPublic,
   requireUserRelation,
 } from '../validate/relation-names.js';
-import { requireTable } from '../validate/tables.js';
+import { requireBaseTable, requireTable } from '../validate/tables.js';
 import { type Definer, isNameTaken, saveTable } from './definer.js';
 import { dropIndex, findIndexOwner } from './indexes.js';
 
 export function dependsOn(
   definitions: Definitions,
-  view: ViewDefinition,
+  view: RelationDefinition,
   relationId: number,
   seen = new Set<number>(),
 ): boolean {
-  return view.sources.some(({ relationId: id }) => {
+  return sourcesOf(view).some(({ relationId: id }) => {
     const source = seen.has(id) ? undefined : definitions.relationById(id);
     return (
       id === relationId ||
-      (source?.kind === 'view' && dependsOn(definitions, source, relationId, seen.add(id)))
+      (source !== undefined && dependsOn(definitions, source, relationId, seen.add(id)))
     );
   });
 }
@@ -41,27 +46,26 @@ export function dropDependents(
     .relations(database)
     .filter(
       (each) =>
-        each.kind === 'view' &&
         !alsoDropped.includes(each.id) &&
-        each.sources.some(
+        sourcesOf(each).some(
           ({ relationId, usedColumnIds }) =>
             relationId === relation.id && (!column || usedColumnIds.includes(column.id)),
         ),
     );
-  const what = `${column ? `column ${column.name} of ` : ''}${relation.kind} ${relation.name}`;
+  const what = `${column ? `column ${column.name} of ` : ''}${kindOf(relation)} ${relation.name}`;
   if (users.length > 0 && !cascade) {
     throw new SydraError(
       SqlState.dependentObjectsStillExist,
       `cannot drop ${what} because other objects depend on it`,
       {
-        detail: users.map(({ name }) => `view ${name} depends on ${what}`).join('\n'),
+        detail: users.map((each) => `${kindOf(each)} ${each.name} depends on ${what}`).join('\n'),
         hint: 'Use DROP ... CASCADE to drop the dependent objects too.',
       },
     );
   }
   for (const view of users) {
     if (transaction.definitions.relationById(view.id) === undefined) continue;
-    definer.notice(`drop cascades to view ${view.name}`);
+    definer.notice(`drop cascades to ${kindOf(view)} ${view.name}`);
     dropDependents(definer, view, true, undefined, alsoDropped);
     transaction.drop(view);
   }
@@ -80,7 +84,7 @@ export function findObject(
   const isSought = reachesPublic(name, options);
   const found =
     object === 'index' && isSought ? findIndexOwner(definer, own) : findUserRelation(name, options);
-  if (found !== undefined && (object === 'index' || found.kind === object)) return found;
+  if (found !== undefined && (object === 'index' || kindOf(found) === object)) return found;
   if (isSought && isNameTaken(definer, own))
     throw new SydraError(
       SqlState.wrongObjectType,
@@ -130,7 +134,7 @@ export function truncate(
 ): string {
   const { transaction } = definer;
   for (const name of names) {
-    const table = requireTable(requireUserRelation(name, definer.validation().options));
+    const table = requireBaseTable(requireUserRelation(name, definer.validation().options));
     // A new sequence starts afresh, and a rollback brings back the old one as it was.
     const columns = table.columns.map((each) =>
       restartIdentity && each.sequence

@@ -11,6 +11,7 @@ import { quoteIdentifier } from '../../catalog/types/identifiers.js';
 import { INT2, INT4, INT8, TIMESTAMP, TIMESTAMPTZ, UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { type Bound, slotsOf } from '../plan/bound.js';
+import { printExpression } from '../print/bound.js';
 import type { ColumnSpec, ConstraintSpec, KeySpec } from '../tree/definition.js';
 import type { Expression } from '../tree/expression.js';
 import { coerce, resolveType } from '../validate/coercion.js';
@@ -18,7 +19,6 @@ import type { ExpressionBinder } from '../validate/expressions.js';
 import { columnNamed } from '../validate/modifications.js';
 import { assignTo, definitionBinder, rowOf } from '../validate/row-rules.js';
 import { claimName, type Definer, freeName, isNameTaken } from './definer.js';
-import { printExpression } from './print-expression.js';
 
 const SERIAL_TYPES = new Map<string, SqlType>([
   ...['smallserial', 'serial2'].map((name) => [name, INT2] as const),

@@ -20,6 +20,8 @@ export function stepRow(
   if (strict && first === null) return state;
   if (args.length <= 1) return reducer.step(state, first);
   if (args.length === 2) return reducer.step(state, first, valueAt(args[1], row));
+  if (args.length === 3)
+    return reducer.step(state, first, valueAt(args[1], row), valueAt(args[2], row));
   return reducer.step(state, ...args.map((arg) => valueAt(arg, row)));
 }
 

@@ -1,7 +1,7 @@
 import { SydraError } from '../../catalog/errors.js';
 import { type Batch, takeRows } from '../../catalog/vector.js';
-import { uses } from '../optimize/push-into-join.js';
-import { type Bound, slotsOf, someNode } from '../plan/bound.js';
+
+import { type Bound, slotsOf, someNode, uses } from '../plan/bound.js';
 import { NO_PUSHDOWN, type Plan, type PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { evaluateAll, type ExpressionCompiler, ONE_ROW } from './expressions.js';

@@ -1,6 +1,6 @@
 import { type Batch, BATCH_ROWS, rowRange, takeRows, type Vector } from '../../catalog/vector.js';
-import { uses } from '../optimize/push-into-join.js';
-import { slotsOf } from '../plan/bound.js';
+
+import { slotsOf, uses } from '../plan/bound.js';
 import type { PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { evaluateAll, type Evaluator, ExpressionCompiler } from './expressions.js';
@@ -89,7 +89,7 @@ export function joinOperator(
 }
 
 /** The rows that found no partner, with NULLs for the other side's columns. */
-function* unmatched(
+export function* unmatched(
   batch: Batch,
   matched: Uint8Array,
   nullsBefore: number,

@@ -1,21 +1,23 @@
 import type { CallContext } from '../functions/scalar-function.js';
 import type { Plan, PlannedQuery } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
+import { staleBucketsOperator } from '../views/progress.js';
 import { aggregateOperator } from './aggregate.js';
+import { asOfOperator } from './as-of-join.js';
 import { commonScanOperator } from './common-scan.js';
 import { narrowedInput } from './correlated-filter.js';
 import { ExpressionCompiler } from './expressions.js';
+import { fillOperator } from './fill/fill.js';
 import { joinOperator, lateralOperator } from './join.js';
+import { Profile } from './profile.js';
 import { type Operator, streamOf } from './run.js';
 import { partialScanOperator, scanOperator } from './scan.js';
 import { appendOperator, compareOperator, recursiveOperator } from './set-operations.js';
 import { sortOperator } from './sort.js';
 import { expandOperator, systemScanOperator, valuesOperator } from './sources.js';
+import { stepsOperator } from './steps.js';
 import { distinctOperator, filterOperator, limitOperator, projectOperator } from './streaming.js';
 import { windowOperator } from './window.js';
-
-/** Wraps each operator as it is built, to measure it, say. */
-export type Observer = (step: Plan, operator: Operator) => Operator;
 
 /** Builds the operators that run a plan. */
 export class PhysicalPlanner {
@@ -23,7 +25,7 @@ export class PhysicalPlanner {
 
   constructor(
     readonly context: CallContext,
-    private readonly observe: Observer = (_, operator) => operator,
+    private readonly profile?: Profile,
   ) {}
 
   /** An operator whose batches have exactly the query's columns. */
@@ -48,8 +50,11 @@ export class PhysicalPlanner {
 
   /** A step's operator, and a compiler for expressions over its rows. */
   private over(plan: Plan): [Operator, ExpressionCompiler] {
-    const operator = this.observe(plan, this.build(plan));
-    return [operator, new ExpressionCompiler(outputOf(plan), this)];
+    const operator = this.build(plan);
+    return [
+      this.profile?.observe(plan, operator) ?? operator,
+      new ExpressionCompiler(outputOf(plan), this),
+    ];
   }
 
   private build(plan: Plan): Operator {
@@ -62,6 +67,8 @@ export class PhysicalPlanner {
         return partialScanOperator(plan, this);
       case 'systemScan':
         return systemScanOperator(plan);
+      case 'staleBuckets':
+        return staleBucketsOperator(plan, new ExpressionCompiler([], this));
       case 'commonScan':
         return commonScanOperator(plan.common, this.sharedQuery(plan.common.query));
       case 'workTable':
@@ -70,7 +77,12 @@ export class PhysicalPlanner {
         return windowOperator(plan, ...this.over(plan.input));
       case 'expand':
         return expandOperator(plan, ...this.over(plan.input));
+      case 'steps':
+        return stepsOperator(plan, ...this.over(plan.input));
+      case 'fill':
+        return fillOperator(plan, ...this.over(plan.input));
       case 'join': {
+        if (plan.seek) return asOfOperator(plan, plan.seek, this.over(plan.left)[0], this);
         const [[left], [right]] = [this.over(plan.left), this.over(plan.right)];
         return (plan.lateral.length > 0 ? lateralOperator : joinOperator)(plan, left, right, this);
       }

@@ -14,7 +14,7 @@ import { rowsWhere } from './vectors.js';
 
 export function scanOperator(plan: PlanOf<'scan'>, planner: PhysicalPlanner): Operator {
   const selection = new Selection(plan.table, plan.pushdown, planner);
-  const { direction, limitPerSeries } = plan;
+  const { direction, limitPerSeries, presentField } = plan;
   const columns = plan.columns.map(({ definition }) => definition);
   return async function* (run) {
     let rows = await selection.rows(run);
@@ -22,6 +22,7 @@ export function scanOperator(plan: PlanOf<'scan'>, planner: PhysicalPlanner): Op
     if (window && plan.columns.some(({ column }) => column.slot === window.slot))
       rows = { ...rows, range: window.range };
     const bounds = await selection.fieldBounds(run);
+    if (presentField) bounds.push({ columnId: presentField.id, min: -Infinity, max: Infinity });
     yield* run.snapshot.scan(
       { ...rows, columns, bounds, direction, limitPerSeries, withLocator: plan.locator.length > 0 },
       run.pacer,
@@ -64,7 +65,7 @@ export class Selection {
       });
     }
     for (const test of this.pushdown.tagTests) tags.push(...(await this.tryOnValues(test, run)));
-    return { table: this.table, tags, range: await this.timeRange(run) };
+    return { table: this.table, tags, range: await this.timeRange(run), counters: run.reads };
   }
 
   async fieldBounds(run: Run): Promise<FieldBounds[]> {

@@ -1,5 +1,5 @@
 import { type Batch, BATCH_ROWS, rowRange, takeRows, type Vector } from '../../catalog/vector.js';
-import { traceToTime } from '../optimize/whole-series.js';
+import { traceToScan } from '../optimize/whole-series.js';
 import type { Ordering, PlanOf } from '../plan/plan.js';
 import type { ExpressionCompiler } from './expressions.js';
 import { compareByKey, compareRows, type SortColumn, sortedRows } from './row-order.js';
@@ -33,7 +33,8 @@ export function sortOperator(
   compiler: ExpressionCompiler,
 ): Operator {
   const keys = sortColumns(plan.order, compiler);
-  const time = traceToTime(plan.input, plan.order[0].column);
+  const first = traceToScan(plan.input, plan.order[0].column);
+  const time = first?.definition.role === 'time' ? first : undefined;
 
   return async function* (run) {
     const maxBytes = time === undefined ? Infinity : run.memory.limitBytes * WINDOW_SHARE;

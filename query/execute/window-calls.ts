@@ -17,7 +17,10 @@ export function windowEvaluator(
   first: number,
   run: Run,
 ): () => Value {
-  if (callee.kind === 'window') return () => callee.evaluate(cursor);
+  if (callee.kind === 'window') {
+    const evaluate = callee.bind();
+    return () => evaluate(cursor);
+  }
   const types = args.map(({ type }) => type);
   const reducer = callee.bind(types, run.context);
   const step: Step = (state, row) =>

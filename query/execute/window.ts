@@ -5,16 +5,20 @@ import type { BoundEdge, PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
 import { evaluateAll, type ExpressionCompiler } from './expressions.js';
 import { compareRows, type SortColumn } from './row-order.js';
-import { MemoryShare, type Operator, sizeOfValue } from './run.js';
+import { MemoryShare, type Operator, type Run, sizeOfValue } from './run.js';
+import { SeriesBoundaries } from './series-boundaries.js';
 import { sortAll } from './sort.js';
-import { sizeOfBatch, vectorOf } from './vectors.js';
+import { concatBatches, sizeOfBatch, vectorOf } from './vectors.js';
 import { windowEvaluator } from './window-calls.js';
 import { type CallInputs, FrameCursor, type Partition } from './window-frame.js';
 
 /** Rows between looks at the clock. */
 const STEP_ROWS = 64;
 
-/** Sorts all rows by partition and order, and gives each call's value for each. */
+/**
+ * Sorts all rows by partition and order, and gives each call's value for each. Of rows that come
+ * sorted, it holds only a partition or so at a time.
+ */
 export function windowOperator(
   plan: PlanOf<'window'>,
   input: Operator,
@@ -45,53 +49,66 @@ export function windowOperator(
   ]);
   const evaluators = compiler.compileAll(extras);
 
-  return async function* (run) {
-    const memory = new MemoryShare(run.memory);
-    try {
-      const held: Batch[] = [];
-      for await (const batch of input(run)) {
-        held.push({
-          rowCount: batch.rowCount,
-          columns: [...batch.columns, ...(await evaluateAll(evaluators, batch, run))],
-        });
-        memory.grow(2 * sizeOfBatch(held[held.length - 1]));
-      }
-      if (held.length === 0) return;
-      const sorted = takeRows(
-        ...(await sortAll(held.splice(0), [...partitionKeys, ...orderKeys], run)),
-      );
-      const results = plan.calls.map((): Value[] => []);
-      const inputs = places.map((lists): CallInputs => {
-        const [args, [filter], start, end] = lists.map((list) =>
-          list.map((i) => sorted.columns[i]),
-        );
-        return { args, filter, edges: [start, end] };
-      });
+  async function* compute(held: Batch[], memory: MemoryShare, run: Run): AsyncGenerator<Batch> {
+    if (held.length === 0) return;
+    const sorted = plan.sorted
+      ? concatBatches(held.splice(0))
+      : takeRows(...(await sortAll(held.splice(0), [...partitionKeys, ...orderKeys], run)));
+    const results = plan.calls.map((): Value[] => []);
+    const inputs = places.map((lists): CallInputs => {
+      const [args, [filter], start, end] = lists.map((list) => list.map((i) => sorted.columns[i]));
+      return { args, filter, edges: [start, end] };
+    });
 
-      for (const partition of partitionsOf(sorted, partitionKeys, orderKeys)) {
-        for (const [i, call] of plan.calls.entries()) {
-          const cursor = new FrameCursor(call.frame, plan.order, inputs[i], partition);
-          const evaluate = windowEvaluator(call, cursor, inputs[i], partition.first, run);
-          // A frame whose start moves is summed afresh, so that one row may take long.
-          const stepRows =
-            call.frame.start.kind === 'unbounded' && call.frame.exclude === null ? STEP_ROWS : 1;
-          while (cursor.next()) {
-            memory.grow(sizeOfValue((results[i][results[i].length] = evaluate())));
-            if (results[i].length % stepRows === 0 && run.pacer.due) await run.pacer.pause();
-          }
+    for (const partition of partitionsOf(sorted, partitionKeys, orderKeys)) {
+      for (const [i, call] of plan.calls.entries()) {
+        const cursor = new FrameCursor(call.frame, plan.order, inputs[i], partition);
+        const evaluate = windowEvaluator(call, cursor, inputs[i], partition.first, run);
+        // A frame whose start moves is summed afresh, so that one row may take long.
+        const stepRows =
+          call.frame.start.kind === 'unbounded' && call.frame.exclude === null ? STEP_ROWS : 1;
+        while (cursor.next()) {
+          memory.grow(sizeOfValue((results[i][results[i].length] = evaluate())));
+          if (results[i].length % stepRows === 0 && run.pacer.due) await run.pacer.pause();
         }
       }
-      const columns: Vector[] = [
-        ...sorted.columns.slice(0, width),
-        ...results.map((values) => vectorOf(values)),
-      ];
-      for (let start = 0; start < sorted.rowCount; start += BATCH_ROWS) {
-        yield sliceBatch(
-          { rowCount: sorted.rowCount, columns },
-          start,
-          Math.min(start + BATCH_ROWS, sorted.rowCount),
-        );
+    }
+    const columns: Vector[] = [
+      ...sorted.columns.slice(0, width),
+      ...results.map((values) => vectorOf(values)),
+    ];
+    for (let start = 0; start < sorted.rowCount; start += BATCH_ROWS) {
+      yield sliceBatch(
+        { rowCount: sorted.rowCount, columns },
+        start,
+        Math.min(start + BATCH_ROWS, sorted.rowCount),
+      );
+    }
+    memory.release();
+  }
+
+  return async function* (run) {
+    const memory = new MemoryShare(run.memory);
+    const boundaries = new SeriesBoundaries(partitionKeys.map(({ type }) => type));
+    const held: Batch[] = [];
+    const hold = (batch: Batch): void => memory.grow(2 * sizeOfBatch((held[held.length] = batch)));
+    try {
+      for await (const given of input(run)) {
+        const { rowCount } = given;
+        const columns = [...given.columns, ...(await evaluateAll(evaluators, given, run))];
+        const cut = plan.sorted
+          ? boundaries
+              .startsIn(
+                partitionKeys.map(({ position }) => columns[position]),
+                rowCount,
+              )
+              .lastIndexOf(1)
+          : -1;
+        if (cut > 0) hold(sliceBatch({ rowCount, columns }, 0, cut));
+        if (cut >= 0) yield* compute(held, memory, run);
+        hold(sliceBatch({ rowCount, columns }, Math.max(cut, 0), rowCount));
       }
+      yield* compute(held, memory, run);
     } finally {
       memory.release();
     }

@@ -1,5 +1,7 @@
+import type { Metric } from '../../catalog/metric.js';
 import type { SystemCatalog } from '../../catalog/system/system-catalog.js';
 import type { SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
+import type { TagFilter } from '../../storage/store.js';
 
 /** What a function may know of the connection that calls it. */
 export interface CallContext extends ValueContext {
@@ -11,6 +13,10 @@ export interface CallContext extends ValueContext {
   readonly backendPid: number;
   /** Returns whether there is such a connection. */
   signalBackend(pid: number, action: 'cancel' | 'terminate'): boolean;
+  /** Among the series that the user may read. */
+  findSeries(
+    id: bigint,
+  ): { readonly metric: Metric; readonly tags: readonly TagFilter[] } | undefined;
   /** The value of a run-time setting; `undefined` if there is no such setting. */
   setting(name: string): string | undefined;
   /** As `set_config`: returns the value in its canonical form. `null` resets. */
@@ -38,6 +44,10 @@ export interface Signature {
   readonly parameters: readonly SqlType[];
   /** Whether the last parameter may be given more than once. */
   readonly variadic?: boolean;
+  /** For a function whose arguments can be given as `name => value`. */
+  readonly parameterNames?: readonly string[];
+  /** The last parameters are optional, and take these literals. */
+  readonly defaults?: readonly (string | null)[];
   readonly result: SqlType;
 }
 

@@ -1,4 +1,4 @@
-import type { JobIdentity } from './job-log.js';
+import type { JobIdentity } from '../../catalog/job-log.js';
 
 export interface JobResult {
   readonly rowCount: number;
@@ -15,8 +15,8 @@ export interface Job extends JobIdentity {
   readonly periodMs?: number;
   /** The ids of tables whose retention and downsampling wait while its last run is a failure. */
   readonly holdsBack?: readonly number[];
-/** How far retention may take those tables, when it is due to take the rows before `dueUs`. */
-limitHorizon?(dueUs: number): number;
+  /** How far retention may take those tables, when it is due to take the rows before `dueUs`. */
+  limitHorizon?(dueUs: number): number;
   /** A run that gives `null` had nothing to do, and is not logged. It must end when `signal` says so. */
   run(nowUs: number, signal: AbortSignal): Promise<JobResult | null>;
 }

@@ -24,6 +24,7 @@ export class ConflictResolver {
     private readonly transaction: Transaction,
     private readonly run: Run,
     private readonly upsert: Upserter | null,
+    private readonly asIngest: boolean,
   ) {
     this.written = writer.newKeyTable(run.state.memory);
   }
@@ -59,7 +60,7 @@ export class ConflictResolver {
   }
 
   private async writeDistinct(proposed: Batch): Promise<Batch> {
-    const { inputRows, stored } = await this.writer.findStored(proposed);
+    const { inputRows, stored } = await this.writer.findStored(proposed, this.asIngest);
     const taken = new Set(inputRows);
     const fresh = rowRange(0, proposed.rowCount).filter((row) => !taken.has(row));
     const inserted = keepRows(proposed, fresh);
@@ -69,7 +70,7 @@ export class ConflictResolver {
     let all = inserted;
     if (stored.rowCount > 0) {
       const conflicting = takeRows(proposed, inputRows);
-      this.checkUntouched(conflicting);
+      if (!this.asIngest) this.checkUntouched(conflicting);
       const { rows, kept } = await this.upsert(stored, conflicting);
       const origins = [...fresh, ...kept.map((row) => inputRows[row])];
       const order = rowRange(0, origins.length).sort((a, b) => origins[a] - origins[b]);

@@ -1,11 +1,13 @@
 import { BOOL } from '../../catalog/types/bool.js';
 import { type Batch, takeRows } from '../../catalog/vector.js';
 import { LOCATOR_COLUMNS, type Transaction } from '../../storage/store.js';
+import { compilePlan } from '../compile.js';
 import { evaluateAll, ExpressionCompiler } from '../execute/expressions.js';
 import { PhysicalPlanner } from '../execute/physical-plan.js';
+import { Profile } from '../execute/profile.js';
 import type { Run } from '../execute/run.js';
 import { keepRows, rowsWhere, sizeOfBatch } from '../execute/vectors.js';
-import { optimize, optimizeExpression } from '../optimize/optimize.js';
+import { optimizeExpression } from '../optimize/optimize.js';
 import { type Bound, type BoundColumn, constant } from '../plan/bound.js';
 import type { Upsert, ValidInsert } from '../validate/insert.js';
 import type { ValidChange, ValidModification } from '../validate/modifications.js';
@@ -33,9 +35,10 @@ export class Modifier {
     private readonly validation: Validation,
     private readonly transaction: Transaction,
     private readonly run: Run,
+    private readonly profile?: Profile,
   ) {
     const { rules, row, returning, source, kind } = statement;
-    this.planner = new PhysicalPlanner(validation.context);
+    this.planner = new PhysicalPlanner(validation.context, profile);
     const checks = rules.checks.map((check) => ({
       ...check,
       condition: optimizeExpression(check.condition, validation),
@@ -54,7 +57,9 @@ export class Modifier {
 
   async modify(): Promise<Modified> {
     const { statement } = this;
-    const batches = this.planner.query(optimize(statement.source, this.validation))(this.run);
+    const source = compilePlan(statement.source, this.validation, this.planner, this.profile);
+    if (this.profile?.dryRun) return this.result;
+    const batches = source(this.run);
     await (statement.kind === 'insert'
       ? this.insert(statement, batches)
       : this.change(statement, batches));
@@ -75,6 +80,7 @@ export class Modifier {
             this.transaction,
             this.run,
             onConflict === 'skip' ? null : this.upserter(onConflict, row),
+            onConflict !== 'skip' && onConflict.asIngest === true,
           );
     for await (const rows of batches) {
       await writer.check(rows);

@@ -126,10 +126,15 @@ export class TableWriter {
   }
 
   /** It sees what this statement has written so far, as the statement's own snapshot does not. */
-  async findStored(rows: Batch): Promise<KeyMatches> {
+  async findStored(rows: Batch, asIngest = false): Promise<KeyMatches> {
     const snapshot = this.transaction.snapshot();
     try {
-      return await snapshot.lookUp(this.rules.table, rows, this.run.pacer);
+      return await snapshot.lookUp(
+        this.rules.table,
+        rows,
+        this.run.pacer,
+        asIngest ? null : undefined,
+      );
     } finally {
       snapshot.release();
     }

@@ -1,10 +1,11 @@
 import { FLOAT8, INT2, INT4, INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import type { TimeGrid } from '../functions/scalar-function.js';
-import { type Bound, isVolatile, slotsOf } from '../plan/bound.js';
+import { type Bound, conjuncts, constant, isVolatile, logic, slotsOf } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
 import { type AggregateCall, type Plan, type PlanOf } from '../plan/plan.js';
 import { mapInputs } from '../plan/traversal.js';
+import { bindOperator } from '../validate/calls.js';
 import type { Validation } from '../validate/validation.js';
 import { findTimeGrid, refineGrid } from './time-grid.js';
 import { asWholeSeries, storedColumn } from './whole-series.js';
@@ -23,7 +24,7 @@ export function pushAggregates(plan: Plan, validation: Validation): Plan {
 function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan | undefined {
   const source = asWholeSeries(plan.input);
   if (source === undefined) return undefined;
-  const { scan, condition } = source;
+  const { scan, condition, present } = source;
   const time =
     scan.columns.find(({ definition }) => definition.role === 'time')?.column ??
     validation.newColumn(TIMESTAMPTZ);
@@ -49,7 +50,8 @@ function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan |
       call.order.length > 0
     )
       return undefined;
-    const field = call.args.length === 0 ? null : storedColumn(call.args[0], scan);
+    const field = call.args.length === 0 ? present : storedColumn(call.args[0], scan);
+    if (present !== null && field !== present) return undefined;
     if (field === undefined || (field !== null && field.definition.role !== 'field'))
       return undefined;
     if (field !== null && !SUMMABLE.includes(field.column.type)) return undefined;
@@ -63,7 +65,15 @@ function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan |
     calls.push({ ...call, callee: { ...call.callee, bind: () => fromPartials.reducer }, args });
   }
 
-  const used = slotsOf(condition === null ? keys : [...keys, condition]);
+  const conditions = condition === null ? [] : conjuncts(condition);
+  if (present !== null) {
+    if (!SUMMABLE.includes(present.column.type)) return undefined;
+    const column = validation.newColumn(INT8);
+    partials.push({ column, aggregate: { kind: 'count', column: present.definition } });
+    conditions.push(bindOperator(validation, '>', [column, constant(INT8, 0)], undefined));
+  }
+
+  const used = slotsOf([...keys, ...conditions]);
   const tags = scan.columns.filter(
     ({ column, definition }) => definition.role === 'tag' && used.has(column.slot),
   );
@@ -77,5 +87,5 @@ function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan |
     bucketStart: time,
     partials,
   };
-  return { ...plan, input: filtered(input, condition), calls };
+  return { ...plan, input: filtered(input, logic('and', conditions)), calls };
 }

@@ -8,7 +8,7 @@ import {
   sameExpression,
   type Slot,
   slotsOf,
-  someNode,
+  uses,
 } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
 import type { Plan, PlanOf } from '../plan/plan.js';
@@ -19,10 +19,6 @@ import { partition } from './push-filters.js';
 import { withoutRelabel } from './push-into-scan.js';
 
 type Push = (input: Plan, conditions: readonly Bound[]) => Plan;
-
-export function uses(expression: Bound, slots: ReadonlySet<Slot>): boolean {
-  return someNode(expression, (node) => node.kind === 'column' && slots.has(node.slot));
-}
 
 function slotsOut(plan: Plan): Set<Slot> {
   return slotsOf(outputOf(plan));
@@ -54,9 +50,11 @@ export function pushIntoJoin(
       validation,
     );
 
-  const on = conjuncts(join.condition);
+  // In an inner join, WHERE and ON mean the same.
+  const [asOn, where] = partition(conditions, (each) => !keepsLeft && uses(each, right));
+  const on = [...conjuncts(join.condition), ...asOn];
   const [toLeft, above] = partition(
-    conditions,
+    where,
     (each) => !keepsRight && !uses(each, right) && !isVolatile(each),
   );
   const [toRight, rest] = partition(

@@ -1,25 +1,9 @@
 import { FLOAT8, INT2, INT4, INT8, TEXT, VARCHAR } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { CAST, EQUALS_ANY } from '../functions/forms.js';
-import { type Bound, isCallTo, isVolatile, logic, slotsOf } from '../plan/bound.js';
+import { asComparison, type Bound, isCallTo, isVolatile, logic, slotsOf } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
-import type {
-  ColumnBound,
-  Comparison,
-  Plan,
-  PlanOf,
-  Pushdown,
-  StoredColumn,
-} from '../plan/plan.js';
-
-/** Each comparison, as it reads from right to left. */
-const MIRRORED = new Map<string, Comparison>([
-  ['=', '='],
-  ['<', '>'],
-  ['<=', '>='],
-  ['>', '<'],
-  ['>=', '<='],
-]);
+import type { Plan, PlanOf, Pushdown, StoredColumn } from '../plan/plan.js';
 
 const NUMBER_TYPES: readonly SqlType[] = [INT2, INT4, INT8, FLOAT8];
 
@@ -44,7 +28,8 @@ export function pushIntoScan(scan: PlanOf<'scan'>, conditions: readonly Bound[])
     if (stored === undefined || others.length > 0 || isVolatile(condition)) return false;
     const { definition, column } = stored;
     const isFixed = (expression: Bound): boolean => storedIn(expression).length === 0;
-    const bound = asBound(condition, stored, isFixed);
+    const compared = asComparison(condition, ({ kind }) => kind === 'column', isFixed);
+    const bound = compared && { definition, ...compared };
 
     if (definition.role === 'tag') {
       const [left, right] = condition.args;
@@ -72,22 +57,6 @@ export function pushIntoScan(scan: PlanOf<'scan'>, conditions: readonly Bound[])
 
   const rest = conditions.filter((condition) => !settles(condition));
   return filtered({ ...scan, pushdown }, rest.length === 0 ? null : logic('and', rest));
-}
-
-function asBound(
-  condition: Bound,
-  { definition }: StoredColumn,
-  isFixed: (expression: Bound) => boolean,
-): ColumnBound | undefined {
-  const name = condition.kind === 'call' ? condition.callee.name : '';
-  const mirrored = MIRRORED.get(name);
-  if (mirrored === undefined) return undefined;
-  const [left, right] = condition.args;
-  if (left.kind === 'column' && isFixed(right))
-    return { definition, comparison: name as Comparison, value: right };
-  if (right.kind === 'column' && isFixed(left))
-    return { definition, comparison: mirrored, value: left };
-  return undefined;
 }
 
 /** `varchar` is compared as the `text` that it is. */

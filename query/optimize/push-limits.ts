@@ -32,7 +32,7 @@ function limitSeries(sort: PlanOf<'sort'>, count: number, groupKeys: readonly Bo
   const project = sort.input;
   const source = project.kind === 'project' ? asWholeSeries(project.input) : undefined;
   if (project.kind !== 'project' || source === undefined) return sort;
-  const { scan, condition } = source;
+  const { scan, condition, present } = source;
   const expressionOf = (column: BoundColumn): Bound =>
     project.assignments.find((each) => each.column.slot === column.slot)?.expression ?? column;
   const bySeries = (column: BoundColumn): boolean => dependsOnTagsAlone(expressionOf(column), scan);
@@ -45,6 +45,9 @@ function limitSeries(sort: PlanOf<'sort'>, count: number, groupKeys: readonly Bo
     if (!isTime || later.length > 0) return sort;
   }
   const direction = byTime?.descending ? 'backward' : 'forward';
-  const input = filtered({ ...scan, direction, limitPerSeries: count }, condition);
+  const input = filtered(
+    { ...scan, direction, limitPerSeries: count, presentField: present?.definition },
+    condition,
+  );
   return { ...sort, input: { ...project, input } };
 }

@@ -1,4 +1,5 @@
 import type { Span } from '../../catalog/errors.js';
+import type { ColumnDefinition, ColumnRole } from '../../catalog/table.js';
 import { BOOL } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { ScalarFunction } from '../functions/scalar-function.js';
@@ -14,7 +15,15 @@ interface Kinds {
   /** A value that each run of the plan supplies. */
   parameter: { index: number };
   /** One that the step's input lacks belongs to an outer query, and is fixed for each run. */
-  column: { slot: Slot; name: string; origin?: Origin };
+  column: {
+    slot: Slot;
+    name: string;
+    origin?: Origin;
+    /** Of the table's column whose values it has, through any views and subqueries. */
+    stored?: ColumnDefinition;
+    /** Its part in the series of its query's rows, where those are known. */
+    role?: ColumnRole;
+  };
   call: { callee: ScalarFunction };
   and: unknown;
   or: unknown;
@@ -64,6 +73,10 @@ export function columnOf(slot: Slot, type: SqlType, name = ''): BoundColumn {
   return { kind: 'column', type, args: [], slot, name };
 }
 
+export function storedOf(expression: Bound): ColumnDefinition | undefined {
+  return expression.kind === 'column' ? expression.stored : undefined;
+}
+
 export function callOf(
   callee: ScalarFunction,
   args: readonly Bound[],
@@ -97,6 +110,35 @@ export function slotsOf(expressions: readonly Bound[], slots = new Set<Slot>()):
     slotsOf(expression.args, slots);
   }
   return slots;
+}
+
+export function uses(expression: Bound, slots: ReadonlySet<Slot>): boolean {
+  return someNode(expression, (node) => node.kind === 'column' && slots.has(node.slot));
+}
+
+export type Comparison = '=' | '<' | '<=' | '>' | '>=';
+
+/** Each comparison, as it reads from right to left. */
+const MIRRORED = new Map<string, Comparison>([
+  ['=', '='],
+  ['<', '>'],
+  ['<=', '>='],
+  ['>', '<'],
+  ['>=', '<='],
+]);
+
+/** A condition as `subject comparison value`, whichever way round it is written. */
+export function asComparison(
+  condition: Bound,
+  isSubject: (side: Bound) => boolean,
+  isValue: (side: Bound) => boolean,
+): { comparison: Comparison; value: Bound } | undefined {
+  const name = condition.kind === 'call' ? condition.callee.name : '';
+  const mirrored = MIRRORED.get(name);
+  if (mirrored === undefined) return undefined;
+  const [left, right] = condition.args;
+  if (isSubject(left) && isValue(right)) return { comparison: name as Comparison, value: right };
+  return isSubject(right) && isValue(left) ? { comparison: mirrored, value: left } : undefined;
 }
 
 export function isVolatile(expression: Bound): boolean {

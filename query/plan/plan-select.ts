@@ -1,26 +1,18 @@
 import type { Bound, BoundColumn } from './bound.js';
-import type {
-  Assignment,
-  Grouping,
-  Ordering,
-  Plan,
-  PlannedQuery,
-  TableCall,
-  Window,
-} from './plan.js';
+import type { Assignment, Ordering, Plan, PlannedQuery, TableCall, Window } from './plan.js';
+import type { Series } from './series-steps.js';
 
 /** A SELECT that has been validated, clause by clause. */
 export interface ValidSelect {
-  /** The rows of FROM that pass WHERE. */
+  /** The rows of FROM that pass WHERE or, if they are grouped, the groups that pass HAVING. */
   readonly source: Plan;
-  readonly grouping: Grouping | null;
-  readonly having: Bound | null;
-  readonly windows: readonly Window[];
+  /** One with a `series` runs along it. */
+  readonly windows: readonly (Window & { readonly series?: Series })[];
   /** The set-returning calls of the select list, those inside others first. */
   readonly expansions: readonly (readonly TableCall[])[];
   /** The answer's columns, then any that only ORDER BY or DISTINCT ON needs. */
   readonly targets: readonly Assignment[];
-  readonly visibleCount: number;
+  readonly columns: readonly BoundColumn[];
   readonly order: readonly Ordering[];
   readonly distinct: readonly BoundColumn[] | null;
   readonly limit: Bound | null;
@@ -30,11 +22,12 @@ export interface ValidSelect {
 
 /** Stacks a step for each clause, in the order in which SQL gives the clauses their meaning. */
 export function planSelect(select: ValidSelect): PlannedQuery {
-  const { grouping, targets, order, distinct, limit, offset } = select;
+  const { targets, order, distinct, limit, offset } = select;
   let plan = select.source;
-  if (grouping !== null)
-    plan = filtered({ kind: 'aggregate', input: plan, ...grouping }, select.having);
-  for (const window of select.windows) plan = { kind: 'window', input: plan, ...window };
+  for (const { series, ...window } of select.windows) {
+    const input = series === undefined ? plan : inSeriesOrder(plan, series);
+    plan = { kind: 'window', input, ...window, sorted: series !== undefined };
+  }
   plan = expanded(plan, select.expansions);
   plan = { kind: 'project', input: plan, assignments: targets };
   if (order.length > 0) plan = { kind: 'sort', input: plan, order, limit: Infinity };
@@ -42,7 +35,7 @@ export function planSelect(select: ValidSelect): PlannedQuery {
   if (limit !== null || offset !== null) {
     plan = { kind: 'limit', input: plan, count: limit, offset, ties: select.withTies ? order : [] };
   }
-  return { plan, columns: targets.slice(0, select.visibleCount).map(({ column }) => column) };
+  return { plan, columns: select.columns };
 }
 
 export function filtered(input: Plan, condition: Bound | null): Plan {
@@ -65,4 +58,10 @@ export function projected(input: Plan, assignments: readonly Assignment[]): Plan
     plan: { kind: 'project', input, assignments },
     columns: assignments.map(({ column }) => column),
   };
+}
+
+/** Puts one series after another, each in order of time, which a plain scan already does. */
+export function inSeriesOrder(input: Plan, { time, tags }: Series): Plan {
+  const order = [...tags, time].map((column) => ({ column, descending: false, nullsFirst: false }));
+  return { kind: 'sort', input, order, limit: Infinity, bySeries: true };
 }

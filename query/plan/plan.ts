@@ -6,7 +6,8 @@ import type { TableFunction } from '../functions/table-function.js';
 import type { WindowFunction } from '../functions/windows/window-function.js';
 import type { Frame } from '../tree/expression.js';
 import type { JoinType } from '../tree/query.js';
-import type { Bound, BoundColumn, Slot } from './bound.js';
+import type { Bound, BoundColumn, Comparison, Slot } from './bound.js';
+import type { Fill, Seek, SeriesSteps, StaleBuckets } from './series-steps.js';
 
 /** A column that a step computes. */
 export interface Assignment {
@@ -92,8 +93,6 @@ export interface CommonPlan {
   readonly parameters: readonly BoundColumn[];
 }
 
-export type Comparison = '=' | '<' | '<=' | '>' | '>=';
-
 /** A stored column, compared with an expression that does not depend on the table's rows. */
 export interface ColumnBound {
   readonly definition: ColumnDefinition;
@@ -124,6 +123,8 @@ interface Kinds {
     pushdown: Pushdown;
     direction: 'forward' | 'backward';
     limitPerSeries: number;
+    /** Rows in which this field is NULL are left out before the limit counts. */
+    presentField?: ColumnDefinition;
   };
   /** A scan that the store reduces to partial aggregates by some tags and a bucket of time. */
   partialScan: {
@@ -138,17 +139,24 @@ interface Kinds {
     relation: SystemRelation;
     columns: readonly { readonly column: BoundColumn; readonly position: number }[];
   };
+  staleBuckets: StaleBuckets & { columns: readonly BoundColumn[] };
   commonScan: { common: CommonPlan; columns: readonly BoundColumn[] };
   /** The rows of the last round of the recursive step with the same `key`. */
   workTable: { key: Slot; columns: readonly BoundColumn[] };
   filter: { input: Plan; condition: Bound };
   project: { input: Plan; assignments: readonly Assignment[] };
   aggregate: Grouping & { input: Plan };
-  window: Window & { input: Plan };
+  /** With `sorted`, the input has one partition after another, each in order. */
+  window: Window & { input: Plan; sorted?: boolean };
+  steps: SeriesSteps & { input: Plan };
+  fill: Fill & { input: Plan };
   /** Repeats each row for every row of some set-returning calls, which run side by side. */
   expand: { input: Plan; calls: readonly TableCall[]; ordinality: BoundColumn | null };
-  /** Only the first `limit` rows are wanted. */
-  sort: { input: Plan; order: readonly Ordering[]; limit: number };
+  /**
+   * Only the first `limit` rows are wanted. With `bySeries`, rows that are equal in all keys but the
+   * last need only be together.
+   */
+  sort: { input: Plan; order: readonly Ordering[]; limit: number; bySeries?: boolean };
   /** Keeps the first row for each value of the keys. */
   distinct: { input: Plan; keys: readonly BoundColumn[] };
   /** Rows that equal the last in `ties` are kept too. */
@@ -160,6 +168,8 @@ interface Kinds {
     right: Plan;
     condition: Bound;
     lateral: readonly Assignment[];
+    /** Set where `right` is an as-of lookup, and then takes its place. */
+    seek?: Seek;
   };
   append: { inputs: readonly PlannedQuery[]; columns: readonly BoundColumn[] };
   /** INTERSECT or EXCEPT of two inputs. */

@@ -11,6 +11,7 @@ function columnsOf(parts: readonly { readonly column: BoundColumn }[]): BoundCol
 export function outputOf(plan: Plan): readonly BoundColumn[] {
   switch (plan.kind) {
     case 'values':
+    case 'staleBuckets':
     case 'commonScan':
     case 'workTable':
     case 'append':
@@ -28,7 +29,14 @@ export function outputOf(plan: Plan): readonly BoundColumn[] {
     case 'aggregate':
       return columnsOf([...plan.keys, ...plan.calls, ...plan.groupings]);
     case 'window':
+    case 'fill':
       return [...outputOf(plan.input), ...columnsOf(plan.calls)];
+    case 'steps':
+      return [
+        ...outputOf(plan.input),
+        plan.seriesNumber,
+        ...plan.calls.flatMap(({ amount, elapsedUs }) => [amount, elapsedUs]),
+      ];
     case 'expand': {
       const ordinality = plan.ordinality === null ? [] : [plan.ordinality];
       return [
@@ -67,6 +75,10 @@ function mapEach<T extends { readonly expression: Bound }>(
   change: Change,
 ): T[] {
   return parts.map((each) => ({ ...each, expression: change(each.expression) }));
+}
+
+function mapValues<T extends { readonly value: Bound }>(parts: readonly T[], change: Change): T[] {
+  return parts.map((each) => ({ ...each, value: change(each.value) }));
 }
 
 function mapGrouping({ keys, calls }: Grouping, change: Change): Pick<Grouping, 'keys' | 'calls'> {
@@ -115,6 +127,19 @@ export function mapExpressions(plan: Plan, change: Change): Plan {
       return { ...plan, ...mapGrouping(plan, change) };
     case 'window':
       return { ...plan, ...mapWindow(plan, change) };
+    case 'steps':
+      return { ...plan, calls: mapValues(plan.calls, change) };
+    case 'fill':
+      return {
+        ...plan,
+        bucketArguments: plan.bucketArguments.map(change),
+        range: mapValues(plan.range, change),
+        calls: mapValues(plan.calls, change).map((call) => ({
+          ...call,
+          seed: call.seed && change(call.seed),
+        })),
+        history: plan.history && { ...plan.history, start: mapValues(plan.history.start, change) },
+      };
     case 'expand':
       return { ...plan, calls: mapTableCalls(plan.calls, change) };
     case 'limit':
@@ -136,6 +161,8 @@ export function expressionsOf(plan: Plan): Bound[] {
   if (plan.kind === 'distinct') return [...plan.keys];
   if ('inputs' in plan) return plan.inputs.flatMap(({ columns }) => columns);
   const found: Bound[] = plan.kind === 'limit' ? columnsOf(plan.ties) : [];
+  if (plan.kind === 'steps') found.push(plan.time, ...plan.tags);
+  if (plan.kind === 'fill') found.push(plan.bucket, ...plan.keys);
   mapExpressions(plan, (expression) => (found[found.length] = expression));
   return found;
 }

@@ -3,6 +3,7 @@ import { Pacer } from '../../catalog/pacer.js';
 import type { Definitions } from '../../catalog/relation.js';
 import { Rights } from '../../catalog/role.js';
 import { SystemCatalog } from '../../catalog/system/system-catalog.js';
+import type { TableDefinition } from '../../catalog/table.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Transaction } from '../../storage/store.js';
@@ -11,8 +12,10 @@ import type { CompiledQuery } from '../compile.js';
 import { compileQuery } from '../compile.js';
 import { CopyMemory } from '../copy/cell-decoders.js';
 import type { Engine, ResultColumn, Rows } from '../engine.js';
+import { Profile } from '../execute/profile.js';
 import { FUNCTIONS } from '../functions/registry.js';
 import type { CallContext } from '../functions/scalar-function.js';
+import { findSeriesByIdNow } from '../series/series-ids.js';
 import { parseSql } from '../sql/parse.js';
 import type { Query } from '../tree/query.js';
 import type { Statement } from '../tree/statement.js';
@@ -41,6 +44,7 @@ export interface Execution extends Pick<Prepared, 'starLimits'> {
   readonly parameterTypes: (SqlType | undefined)[];
   readonly parameters: readonly Value[] | null;
   readonly signal: AbortSignal;
+  readonly profile?: Profile;
 }
 
 const NEVER = new AbortController().signal;
@@ -81,6 +85,8 @@ export class Session {
       casts: engine.casts,
       searchPath: () => settings.get('search_path') ?? '',
       settings: () => settings.summaries(),
+      jobs: engine.jobLog,
+      retentionOf: (table) => engine.store.retentionOf(table),
       activity: () => engine.backends.activity(this),
     });
     if (!new Rights(engine.store.definitions, roleId).superuser)
@@ -114,6 +120,8 @@ export class Session {
         block.changeSetting({ name, value, local });
         return settings.get(name) ?? '';
       },
+      findSeries: (id) =>
+        findSeriesByIdNow(engine.store, database, id, (table) => this.mayRead(table)),
       signalBackend: (pid, action) => engine.backends.signal(this, pid, action),
     };
   }
@@ -173,6 +181,7 @@ export class Session {
     { statement, parameterTypes, starLimits }: Omit<Prepared, 'columns'>,
     parameters: readonly Value[],
     signal: AbortSignal,
+    profile?: Profile,
   ): Promise<Outcome> {
     this.checkUsable(statement);
     return runStatement(this, statement, {
@@ -180,12 +189,25 @@ export class Session {
       parameters,
       starLimits,
       signal,
+      profile,
     });
   }
 
   /** A query is planned for each execution, with its parameters as constants. */
   query(query: Query, execution: Execution): Rows {
-    return this.start(compileQuery(query, this.validation(execution)), [], execution.signal);
+    return this.start(
+      compileQuery(query, this.validation(execution), execution.profile),
+      [],
+      execution.signal,
+    );
+  }
+
+  mayRead(table: TableDefinition): boolean {
+    return new Rights(this.engine.store.definitions, this.roleId).has(
+      'SELECT',
+      this.database,
+      table,
+    );
   }
 
   checkUsable(statement: Statement): void {
@@ -214,7 +236,6 @@ export class Session {
   }: Execution): ValidationOptions {
     const { definitions } = this.block.transaction;
     return {
-      language: 'sql',
       definitions,
       context: this.context(),
       parameterTypes,

@@ -1,18 +1,25 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
+import { INT8 } from '../../catalog/types/integers.js';
 import { copyFormat } from '../copy/copy-format.js';
 import { startCopyIn } from '../copy/copy-from.js';
 import { rowEncoder } from '../copy/encode-rows.js';
 import type { ResultColumn } from '../engine.js';
+import { batchOfRows } from '../execute/vectors.js';
+import { explain, explainColumns } from '../explain/explain.js';
 import type { Copy } from '../tree/copy.js';
 import type { Statement } from '../tree/statement.js';
 import { validateModification } from '../validate/modifications.js';
 import { validateQuery } from '../validate/query.js';
 import { Validation } from '../validate/validation.js';
 import { done, type Outcome, selected } from './outcome.js';
+import { changePoints } from './point-writes.js';
+import { describeCall, runCall } from './procedure-calls.js';
 import { describeCommand, runCommand } from './session-commands.js';
 import type { Execution, Session } from './session.js';
 import { show } from './show.js';
 import { Writes } from './writes.js';
+
+const AFFECTED: readonly ResultColumn[] = [{ name: 'rows_affected', type: INT8 }];
 
 /** The columns that a statement would give; `null` if it gives no rows. */
 export function describeStatement(
@@ -30,6 +37,13 @@ export function describeStatement(
           ({ column }) => column,
         ) ?? null
       );
+    case 'call':
+      return describeCall(validation(), statement);
+    case 'points':
+      return AFFECTED;
+    case 'explain':
+      describeStatement(session, statement.statement, execution);
+      return explainColumns(statement);
     case 'show':
       return show(session.settings, statement.name).columns;
     case 'session':
@@ -57,6 +71,19 @@ export async function runStatement(
       );
       return done(`${verb === 'INSERT' ? 'INSERT 0' : verb} ${rowCount}`, columns, returned);
     }
+    case 'points': {
+      const { change, place } = statement;
+      const count = await changePoints(
+        new Writes(session, change.kind.toUpperCase(), execution),
+        change,
+        place,
+      );
+      return done('SELECT 1', AFFECTED, [batchOfRows([[count]], 1)]);
+    }
+    case 'call':
+      return runCall(session, statement, execution);
+    case 'explain':
+      return explain(session, statement, execution);
     case 'definition': {
       const { kind } = statement.definition;
       if (kind.endsWith('Database') && block.status !== 'idle') {

@@ -7,13 +7,14 @@ import { checkModification, checkReads, guarded } from '../access/guards.js';
 import { define } from '../define/define.js';
 import type { Definer } from '../define/definer.js';
 import type { ResultColumn } from '../engine.js';
+import { Profile, timed } from '../execute/profile.js';
 import type { Run } from '../execute/run.js';
 import { type Modified, Modifier } from '../modify/modify.js';
 import { PreparedInsert } from '../modify/prepared-insert.js';
 import type { AccessChange } from '../tree/access.js';
 import type { Definition } from '../tree/definition.js';
 import type { Modification } from '../tree/modification.js';
-import { validateModification } from '../validate/modifications.js';
+import { validateModification, type ValidModification } from '../validate/modifications.js';
 import { validateQuery } from '../validate/query.js';
 import { Validation } from '../validate/validation.js';
 import type { Execution, Session } from './session.js';
@@ -43,8 +44,12 @@ export class Writes implements Definer {
     private readonly execution: Execution,
   ) {
     this.database = session.database;
-    this.transaction = session.writable(action);
+    this.transaction = execution.profile?.dryRun ? session.block.use() : session.writable(action);
     this.pacer = new Pacer(execution.signal);
+  }
+
+  get profile(): Profile | undefined {
+    return this.execution.profile;
   }
 
   changeRows(statement: Modification): Promise<Changed> {
@@ -60,13 +65,18 @@ export class Writes implements Definer {
   }
 
   changeDefinitions(statement: Definition): Promise<string> {
-    this.transaction = guarded(this.transaction, this.session.roleId);
     if ('query' in statement && this.session.roleId !== RoleId.superuser) {
       const validation = this.validation();
       validateQuery(validation, statement.query);
       checkReads(validation);
     }
-    return this.attempt(() => define(this, statement), MAX_ATTEMPTS.definitions);
+    return this.asOwner(() => define(this, statement));
+  }
+
+  /** Runs work that may change only the definitions that the session's role owns or may create. */
+  asOwner<T>(work: () => Promise<T>): Promise<T> {
+    this.transaction = guarded(this.transaction, this.session.roleId);
+    return this.attempt(work, MAX_ATTEMPTS.definitions);
   }
 
   changeAccess(change: AccessChange): Promise<string> {
@@ -80,12 +90,19 @@ export class Writes implements Definer {
     return new Validation(this.session.validation(this.execution));
   }
 
-  async modify(statement: Modification): Promise<Changed> {
+  modify(statement: Modification): Promise<Changed> {
     const validation = this.validation();
-    const valid = validateModification(validation, statement);
+    const valid = timed(this.profile, 'validate', () =>
+      validateModification(validation, statement),
+    );
     checkModification(validation, valid);
+    return this.apply(valid, validation);
+  }
+
+  /** Carries out a statement whose rights have been checked. */
+  async apply(valid: ValidModification, validation: Validation): Promise<Changed> {
     const modified = await this.withRun((run) =>
-      new Modifier(valid, validation, this.transaction, run).modify(),
+      new Modifier(valid, validation, this.transaction, run, this.profile).modify(),
     );
     return { ...modified, columns: valid.returning?.map(({ column }) => column) ?? null };
   }
@@ -157,7 +174,7 @@ export class Writes implements Definer {
 
   private preparedInsert(statement: Modification): PreparedInsert | null {
     const { session, execution } = this;
-    if (execution.parameterTypes.length === 0) return null;
+    if (execution.parameterTypes.length === 0 || execution.profile) return null;
     const [definitions, settings] = [
       this.transaction.definitions.version,
       session.settings.version,

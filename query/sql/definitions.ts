@@ -26,12 +26,14 @@ import {
   translateAlteration,
   translateColumn,
   translateConstraint,
-  translateTags,
+  translateOptions,
 } from './table-parts.js';
+import { forEachToken } from './tokens.js';
 
 const OBJECTS: Partial<Record<pg.ObjectType, ObjectKind>> = {
   OBJECT_TABLE: 'table',
   OBJECT_VIEW: 'view',
+  OBJECT_MATVIEW: 'materialized view',
   OBJECT_INDEX: 'index',
 };
 
@@ -49,7 +51,7 @@ function objectOf(type: pg.ObjectType = 'OBJECT_TABLE', verb: string, source: So
   const object = OBJECTS[type];
   if (object !== undefined) return object;
   throw source.refuse(
-    `${verb} ${type.slice(7).replace('MATVIEW', 'MATERIALIZED VIEW').replace('TABCONSTRAINT', 'CONSTRAINT').replaceAll('_', ' ')}`,
+    `${verb} ${type.slice(7).replace('TABCONSTRAINT', 'CONSTRAINT').replaceAll('_', ' ')}`,
   );
 }
 
@@ -74,14 +76,17 @@ function createTable(node: pg.CreateStmt, source: Source): Definition {
     },
   };
   for (const element of node.tableElts ?? []) dispatch(elements, element, source);
-  const [name, tags] = [translateName(node.relation, source), translateTags(node.options, source)];
+  const [name, options] = [
+    translateName(node.relation, source),
+    translateOptions(node.options, source),
+  ];
   return {
     kind: 'createTable',
     name,
     ifNotExists: node.if_not_exists ?? false,
     columns,
     constraints,
-    tags,
+    options,
   };
 }
 
@@ -90,16 +95,16 @@ export function createTableAs(
   query: Query,
   ifNotExists: boolean,
   source: Source,
-): Definition {
+): DefinitionOf<'createTableAs'> {
   if (into.tableSpaceName || into.accessMethod)
     throw source.refuse('TABLESPACE or USING in CREATE TABLE');
-  const [name, tags] = [translateName(into.rel, source), translateTags(into.options, source)];
+  const [name, options] = [translateName(into.rel, source), translateOptions(into.options, source)];
   return {
     kind: 'createTableAs',
     name,
     ifNotExists,
     columnNames: words(into.colNames),
-    tags,
+    options,
     query,
     withData: !into.skipData,
   };
@@ -148,6 +153,15 @@ function viewText({ view, query, aliases }: pg.ViewStmt, source: Source): string
   return `WITH RECURSIVE ${name} (${columns}) AS (${text}\n) SELECT ${columns} FROM ${name}`;
 }
 
+function withoutDataClause(text: string): string {
+  const tokens: [string, number][] = [];
+  forEachToken(text, (token, position) => tokens.push([token, position]));
+  const start = tokens.at(tokens.at(-2)?.[0] === 'no' ? -3 : -2);
+  return start?.[0] === 'with' && tokens.at(-1)?.[0] === 'data'
+    ? text.slice(0, start[1]).trim()
+    : text;
+}
+
 function comment(
   { objtype, object, comment: text = '' }: pg.CommentStmt,
   source: Source,
@@ -180,9 +194,21 @@ export const DEFINITIONS: Translators<Definition> = {
     { into = {}, query, objtype, if_not_exists: ifNotExists = false },
     source,
   ) => {
-    objectOf(objtype, 'CREATE', source);
-    return createTableAs(into, translateSubquery(query, source), ifNotExists, source);
+    const table = createTableAs(into, translateSubquery(query, source), ifNotExists, source);
+    if (objtype !== 'OBJECT_MATVIEW') return table;
+    return {
+      ...table,
+      kind: 'createMaterializedView',
+      sql: withoutDataClause(source.textAfterAs(into.rel?.location)),
+    };
   },
+  // No refresh blocks readers, so CONCURRENTLY asks for nothing more.
+  RefreshMatViewStmt: ({ relation, skipData = false }, source) => ({
+    kind: 'refresh',
+    name: translateName(relation, source),
+    withData: !skipData,
+  }),
+  CreateExtensionStmt: ({ extname: name = '' }) => ({ kind: 'createExtension', name }),
   ViewStmt: (node, source) => {
     if (node.options || node.withCheckOption !== 'NO_CHECK_OPTION')
       throw source.refuse('an option of a view');

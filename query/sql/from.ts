@@ -8,6 +8,7 @@ import type {
   TableReference,
 } from '../tree/query.js';
 import { columnName } from './column-names.js';
+import { embeddedQuery, isSydraqlCall } from './embedded-sydraql.js';
 import { translateExpression, translateOptional } from './expressions.js';
 import { translateSubquery } from './queries.js';
 import { dispatch, itemsOf, type Source, type Translators, words } from './source.js';
@@ -51,7 +52,7 @@ export function translateTable(node: pg.RangeVar | undefined, source: Source): T
   return { kind: 'table', path, span, alias: aliasOf(node?.alias) };
 }
 
-function aliasOf(node: pg.Alias | undefined): Alias | null {
+export function aliasOf(node: pg.Alias | undefined): Alias | null {
   return node === undefined ? null : { name: node.aliasname ?? '', columns: words(node.colnames) };
 }
 
@@ -90,6 +91,16 @@ const TRANSLATORS: Translators<FromItem> = {
         name,
       }));
     });
+    const [{ expression }] = calls;
+    if (isSydraqlCall(expression) && calls.length === 1 && !ordinality) {
+      const query = embeddedQuery(expression, source);
+      return {
+        kind: 'subquery',
+        query,
+        lateral: false,
+        alias: aliasOf(alias) ?? { name: 'sydraql', columns: [] },
+      };
+    }
     return { kind: 'functions', calls, ordinality, alias: aliasOf(alias) };
   },
 };

@@ -1,9 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
-
-/** One token: what can't nest (comments, strings, quoted names), a word, or any other character. */
-const TOKEN =
-  /--[^\n\r]*|\/\*|[eE]'|'[^']*'?|"[^"]*"?|\$(?:[a-zA-Z_\x80-\uffff][\w\x80-\uffff]*)?\$|[a-zA-Z_\x80-\uffff][\w$\x80-\uffff]*|\S/g;
+import { forEachToken } from './tokens.js';
 
 /** Each of these puts what is before it one level deeper in the tree. */
 const CHAINING_WORDS = new Set(
@@ -39,12 +36,8 @@ export function checkNesting(sql: string): void {
   if (2 * sql.length < LIMITS.expressionDepth) return;
   let level = new Level(false);
   const outer: Level[] = [];
-  const tokens = new RegExp(TOKEN);
-  for (let match = tokens.exec(sql); match !== null; match = tokens.exec(sql)) {
-    const token = match[0].toLowerCase();
-    if (token === '/*' || token === "e'" || (token[0] === '$' && token.length > 1)) {
-      tokens.lastIndex = skipQuoted(sql, match[0], tokens.lastIndex);
-    } else if (token === '(' || token === '[' || token === 'case') {
+  forEachToken(sql, (token, position) => {
+    if (token === '(' || token === '[' || token === 'case') {
       outer.push(level);
       level = new Level(token === 'case');
     } else if (token === ')' || token === ']' || (token === 'end' && level.isCase)) {
@@ -56,8 +49,8 @@ export function checkNesting(sql: string): void {
     } else {
       count(level, token);
     }
-    if (level.depth + 2 * outer.length > LIMITS.expressionDepth) throw tooDeep(match.index);
-  }
+    if (level.depth + 2 * outer.length > LIMITS.expressionDepth) throw tooDeep(position);
+  });
 }
 
 function count(level: Level, token: string): void {
@@ -75,21 +68,6 @@ function count(level: Level, token: string): void {
     level.chain++;
     level.inBetween ||= token === 'between';
   }
-}
-
-/** Passes the rest of a block comment, an escape string or a dollar-quoted string. */
-function skipQuoted(sql: string, opening: string, position: number): number {
-  if (opening[0] === '$') {
-    const end = sql.indexOf(opening, position);
-    return end < 0 ? sql.length : end + opening.length;
-  }
-  const marks = opening === '/*' ? /\/\*|\*\//g : /\\.|''|'/gs;
-  marks.lastIndex = position;
-  for (let open = 1, mark = marks.exec(sql); mark !== null; mark = marks.exec(sql)) {
-    if (mark[0] === '/*') open++;
-    if ((mark[0] === '*/' || mark[0] === "'") && --open === 0) return marks.lastIndex;
-  }
-  return sql.length;
 }
 
 export function tooDeep(position: number, limit: number = LIMITS.expressionDepth): SydraError {

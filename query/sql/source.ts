@@ -17,7 +17,11 @@ export class Source {
   private statementEnd = 0;
   nodeTypes = new Set<string>();
 
-  constructor(private readonly text: string) {
+  /** `offset` is where the text lies in what the client sent. */
+  constructor(
+    private readonly text: string,
+    private readonly offset = 0,
+  ) {
     const sizeBytes = Buffer.byteLength(text);
     if (sizeBytes === text.length) return;
     this.positions = new Int32Array(sizeBytes + 1);
@@ -36,16 +40,27 @@ export class Source {
 
   /** The rest of the statement after the first keyword AS from `location` on. */
   textAfterAs(location = 0): string {
-    const rest = this.text.slice(this.span(location).start, this.span(this.statementEnd).start);
+    const rest = this.text.slice(this.position(location), this.position(this.statementEnd));
     const words = rest.matchAll(/--.*|\/\*[^]*?\*\/|"[^"]*"|\.?[\w$\x80-\uffff]+/g);
     for (const word of words) if (/^as$/i.test(word[0])) return rest.slice(word.index + 2).trim();
     return '';
   }
 
   span(location = 0): Span {
-    const byte = Math.max(location, 0);
-    const start = this.positions === null ? byte : this.positions[byte];
+    const start = this.offset + this.position(location);
     return { start, end: start + 1 };
+  }
+
+  private position(location: number): number {
+    const byte = Math.max(location, 0);
+    return this.positions === null ? byte : this.positions[byte];
+  }
+
+  /** Where the text of the string literal at `span` starts, if it stands there as it reads. */
+  offsetOf(content: string, { start }: Span): number | null {
+    const rest = this.text.slice(start - this.offset);
+    const [quote = ''] = /^(?:'|\$\w*\$)/.exec(rest) ?? [];
+    return rest.startsWith(content, quote.length) ? start + quote.length : null;
   }
 
   /** The name as it was written. Metrics often have names longer than PostgreSQL allows. */
@@ -53,9 +68,7 @@ export class Source {
     if (name.length * 3 < SHORTEST_CUT_BYTES || Buffer.byteLength(name) < SHORTEST_CUT_BYTES) {
       return name;
     }
-    for (const [, quoted, bare] of this.text
-      .slice(this.span(location).start)
-      .matchAll(IDENTIFIER)) {
+    for (const [, quoted, bare] of this.text.slice(this.position(location)).matchAll(IDENTIFIER)) {
       const written =
         quoted?.replaceAll('""', '"') ?? bare.replace(/[A-Z]/g, (c) => c.toLowerCase());
       if (written.startsWith(name)) return written;

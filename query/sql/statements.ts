@@ -1,8 +1,10 @@
 import type * as pg from 'libpg-query';
 import type { SettingChange, Statement, TransactionControl } from '../tree/statement.js';
 import { ACCESS_CHANGES } from './access.js';
+import { translateCall, translateCommandCall } from './command-calls.js';
 import { translateCopy } from './copy.js';
 import { createTableAs, DEFINITIONS } from './definitions.js';
+import { translateExplain } from './explain.js';
 import { translateAll } from './expressions.js';
 import { MODIFICATIONS } from './modifications.js';
 import { translateQuery } from './queries.js';
@@ -23,7 +25,11 @@ export function translateStatement(node: pg.Node | undefined, source: Source): S
 }
 
 const TRANSLATORS: Translators<Statement> = {
+  ExplainStmt: translateExplain,
+  CallStmt: translateCall,
   SelectStmt: (node, source) => {
+    const command = translateCommandCall(node, source);
+    if (command !== undefined) return command;
     if (node.intoClause === undefined)
       return { kind: 'query', query: translateQuery(node, source) };
     const query = translateQuery({ ...node, intoClause: undefined }, source);

@@ -1,8 +1,8 @@
 import type * as pg from 'libpg-query';
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { Alteration, ColumnSpec, ConstraintSpec } from '../tree/definition.js';
+import type { Alteration, ColumnSpec, ConstraintSpec, TableOption } from '../tree/definition.js';
 import { translateExpression, translateOptional, translateTypeName } from './expressions.js';
-import { nodesOf, optionText, type Source, words } from './source.js';
+import { itemsOf, nodesOf, optionText, type Source, words } from './source.js';
 
 const REFUSED: Partial<Record<pg.ConstrType, string>> = {
   CONSTR_FOREIGN: 'a foreign key',
@@ -119,6 +119,13 @@ export function translateAlteration(node: pg.AlterTableCmd, source: Source): Alt
       return { kind: 'addConstraint', constraint: translateConstraint(constraint, source) };
     case 'AT_DropConstraint':
       return { kind: 'dropConstraint', name, ifExists: lenient };
+    case 'AT_SetRelOptions':
+      return { kind: 'setOptions', options: translateOptions(itemsOf(def), source) };
+    case 'AT_ResetRelOptions':
+      return {
+        kind: 'setOptions',
+        options: translateOptions(itemsOf(def), source).map((each) => ({ ...each, value: null })),
+      };
     default:
       throw source.refuse(
         `ALTER TABLE … ${subtype
@@ -129,14 +136,12 @@ export function translateAlteration(node: pg.AlterTableCmd, source: Source): Alt
   }
 }
 
-/** The one option of a table: `WITH (tags = 'a,b')`. */
-export function translateTags(options: pg.Node[] | undefined, source: Source): string[] {
-  return nodesOf('DefElem', options).flatMap((option) => {
-    if (option.defname !== 'tags')
-      throw source.refuse(`the table option ${option.defname}`, option.location);
-    return optionText(option)
-      .split(',')
-      .map((name) => name.trim())
-      .filter((name) => name !== '');
-  });
+export function translateOptions(options: pg.Node[] | undefined, source: Source): TableOption[] {
+  return nodesOf('DefElem', options).map((option) => ({
+    name: [option.defnamespace?.replace(/^tsdb$/, 'timescaledb'), option.defname]
+      .filter(Boolean)
+      .join('.'),
+    value: optionText(option),
+    span: source.span(option.location),
+  }));
 }

@@ -1,8 +1,8 @@
-import type { Span } from '../../catalog/errors.js';
+import { type Span, unlessInvalid } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
 import { tooDeep } from '../sql/nesting.js';
 import { castTo, type Expression, negatedIf, plainCall } from '../tree/expression.js';
-import type { Token, TokenStream } from './lexer.js';
+import { type Token, tokenize, type TokenStream } from './lexer.js';
 
 /** These are names only in double quotes or after a dot. */
 const RESERVED = new Set(
@@ -10,7 +10,7 @@ const RESERVED = new Set(
 );
 
 /** Each comparison, with the operator of the tree that it stands for. */
-const COMPARISONS: Readonly<Record<string, string>> = {
+export const COMPARISONS: Readonly<Record<string, string>> = {
   '=': '=',
   '==': '=',
   '!=': '<>',
@@ -31,6 +31,8 @@ const DURATION_UNITS: Readonly<Record<string, string>> = {
   h: 'hours',
   d: 'days',
   w: 'weeks',
+  mo: 'months',
+  y: 'years',
 };
 
 /** A bracket passes through every level of precedence, and so costs several frames of stack. */
@@ -81,8 +83,7 @@ export class ExpressionParser {
     const span = (): Span => tokens.spanFrom(operand.span);
     const symbol = tokens.accept(...Object.keys(COMPARISONS));
     if (symbol !== undefined) {
-      const right = this.sum();
-      const args = [beside(right, operand), beside(operand, right)];
+      const args = [operand, this.sum()];
       return { kind: 'operator', name: COMPARISONS[symbol], args, span: span() };
     }
     if (tokens.accept('is')) {
@@ -93,9 +94,9 @@ export class ExpressionParser {
 
     const negated = tokens.accept('not') !== undefined;
     if (tokens.accept('between')) {
-      const low = beside(operand, this.sum());
+      const low = this.sum();
       tokens.expect('and');
-      const high = beside(operand, this.sum());
+      const high = this.sum();
       return negatedIf(negated, {
         kind: 'between',
         operand,
@@ -106,7 +107,7 @@ export class ExpressionParser {
       });
     }
     if (tokens.accept('in')) {
-      const list = this.bracketed(() => tokens.list(() => beside(operand, this.expression())));
+      const list = this.bracketed(() => tokens.list(() => this.expression()));
       return negatedIf(negated, { kind: 'in', operand, list, span: span() });
     }
     if (negated) throw tokens.unexpected('"between" or "in"');
@@ -150,7 +151,8 @@ export class ExpressionParser {
 
     const path = this.path('an expression');
     if (!tokens.at('(')) {
-      const qualifier = path.length > 1 && path[0].toLowerCase() === 'tag' ? ['tag'] : [];
+      const isTag = path.length > 1 && first.kind === 'word' && path[0].toLowerCase() === 'tag';
+      const qualifier = isTag ? ['tag'] : [];
       const name = path.slice(qualifier.length).join('.');
       return { kind: 'column', qualifier, name, span: tokens.spanFrom(first.span) };
     }
@@ -162,7 +164,7 @@ export class ExpressionParser {
     return plainCall(name, args, span);
   }
 
-  private bracketed<T>(parse: () => T): T {
+  bracketed<T>(parse: () => T): T {
     this.tokens.expect('(');
     const inner = parse();
     this.tokens.expect(')');
@@ -207,17 +209,27 @@ function literalOf({ kind, text, span }: Token): Expression | undefined {
   }
 }
 
-export function isTimeColumn(expression: Expression): boolean {
-  return expression.kind === 'column' && expression.name === 'time' && !expression.qualifier.length;
+/** Whether a word must be in quotes to start a name. */
+export function isKeyword(word: string): boolean {
+  return RESERVED.has(word.toLowerCase()) || /^(null|true|false)$/i.test(word);
 }
 
-/** Beside `time`, a number is a count of seconds since 1970. */
-function beside(other: Expression, expression: Expression): Expression {
-  if (!isTimeColumn(other) || !isNumber(expression)) return expression;
-  return plainCall('to_timestamp', [expression], expression.span);
-}
-
-function isNumber(expression: Expression): boolean {
-  if (expression.kind === 'literal') return expression.type === 'number';
-  return expression.kind === 'operator' && expression.args.every(isNumber);
+/** The duration or timestamp that is read as this text cast to this type, if there is one. */
+export function bareLiteral(type: string, text: string): string | undefined {
+  const units = Object.entries(DURATION_UNITS);
+  const bare =
+    type === 'interval'
+      ? text.replace(
+          / ([a-z]+) ?/g,
+          (whole, name) => units.find(([, unit]) => unit === name)?.[0] ?? whole,
+        )
+      : text;
+  const [token, end] = unlessInvalid(() => tokenize(bare)) ?? [];
+  const literal = end?.kind === 'end' ? literalOf(token) : undefined;
+  const isSame =
+    literal?.kind === 'cast' &&
+    literal.type.name === type &&
+    literal.operand.kind === 'literal' &&
+    literal.operand.text === text;
+  return isSame ? bare : undefined;
 }

@@ -15,7 +15,7 @@ const BLANKS = /(?:\s+|--[^\n]*|\/\*[^]*?\*\/)/y;
 /** Tried in order. */
 const PATTERNS: readonly (readonly [TokenKind, RegExp])[] = [
   ['timestamp', /\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)?)?(?!\w)/iy],
-  ['duration', /(?:\d+(?:\.\d+)?(?:us|ms|[smhdw])){1,8}(?!\w)/y],
+  ['duration', /(?:\d+(?:\.\d+)?(?:us|ms|mo|[smhdwy])){1,8}(?!\w)/y],
   ['number', /(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?(?!\w)/iy],
   ['word', /[\p{L}_][\p{L}\p{N}_]*/uy],
   ['name', /"((?:[^"]+(?![^"])|"")+)"/y],

@@ -1,78 +1,49 @@
-import { SqlState, SydraError, toSydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
-import { checkReads } from '../access/guards.js';
-import type { Engine, Rows } from '../engine.js';
-import { PhysicalPlanner } from '../execute/physical-plan.js';
+import type { Rows } from '../engine.js';
 import { Profile } from '../execute/profile.js';
-import type { CallContext } from '../functions/scalar-function.js';
-import { optimize } from '../optimize/optimize.js';
-import { validateQuery } from '../validate/query.js';
-import { Validation } from '../validate/validation.js';
+import { findSeriesById } from '../series/series-ids.js';
+import { Session } from '../session/session.js';
+import type { SydraqlStatement } from '../tree/statement.js';
 import { parseSydraql } from './parse.js';
-import { boundsTime } from './time-range.js';
 
-export type Stage = 'parse' | 'validate' | 'access' | 'optimize' | 'physical';
-
-/** A fault, with the stage that found it. */
-export class StageError extends Error {
-  constructor(
-    readonly stage: Stage,
-    readonly fault: SydraError,
-  ) {
-    super(fault.message);
-  }
+export function runSydraql(session: Session, text: string, signal: AbortSignal): Promise<Rows> {
+  return executeSydraql(session, parseSydraql(text), signal);
 }
 
-export interface SydraqlResult extends Rows {
-  readonly stageMs: Readonly<Record<Stage, number>>;
-  /** Complete once the batches have ended. */
-  readonly profile: Profile;
-}
-
-/** Takes sydraQL text through the pipeline, timing each stage. */
-export function runSydraql(
-  engine: Engine,
-  text: string,
-  context: CallContext,
+/** Runs one statement as a request of its own. Every statement gives rows. */
+export async function executeSydraql(
+  session: Session,
+  statement: SydraqlStatement,
   signal: AbortSignal,
-): SydraqlResult {
-  const stageMs = { parse: 0, validate: 0, access: 0, optimize: 0, physical: 0 };
-  const stage = <T>(name: Stage, work: () => T): T => {
-    const startedMs = performance.now();
-    try {
-      return work();
-    } catch (error) {
-      throw new StageError(name, toSydraError(error));
-    } finally {
-      stageMs[name] = performance.now() - startedMs;
-    }
-  };
+  profile?: Profile,
+): Promise<Rows> {
+  await indexSeries(session, statement, signal);
+  const { rows } = await session.execute(
+    { statement, parameterTypes: [], starLimits: new Map() },
+    [],
+    signal,
+    profile,
+  );
+  if (rows === null) throw new Error('a sydraQL statement gave no rows');
+  if (statement.kind !== 'query') await session.block.finishRequest();
+  return rows;
+}
 
-  const select = stage('parse', () => parseSydraql(text));
-  const validation = new Validation({
-    language: 'sydraql',
-    definitions: engine.store.definitions,
-    context,
-    parameterTypes: [],
-    parameterValues: [],
-    starLimits: new Map(),
-  });
-  const planned = stage('validate', () => {
-    if (select.from === null || boundsTime(select.where)) return validateQuery(validation, select);
-    throw new SydraError(
-      SqlState.timeRangeRequired,
-      'a select with a from needs a condition on time',
-      {
-        span: (select.where ?? select.from).span,
-        hint: 'Add one such as: where time > now() - 1h',
-      },
+/** Validation looks a series up without giving way, which is quick once the ids are worked out. */
+async function indexSeries(
+  session: Session,
+  statement: SydraqlStatement,
+  signal: AbortSignal,
+): Promise<void> {
+  if (statement.kind === 'explain') return indexSeries(session, statement.statement, signal);
+  const { from } =
+    statement.kind === 'query' ? statement.query.select : { from: null, ...statement.change };
+  if (from?.kind === 'series')
+    await findSeriesById(
+      session.engine.store,
+      session.database,
+      from.id,
+      (table) => session.mayRead(table),
+      new Pacer(signal),
     );
-  });
-  stage('access', () => checkReads(validation));
-  const query = stage('optimize', () => optimize(planned, validation));
-  const profile = new Profile();
-  const planner = new PhysicalPlanner(context, (step, operator) => profile.observe(step, operator));
-  const operator = stage('physical', () => planner.query(query));
-  const batches = engine.run(operator, engine.store, context, new Pacer(signal));
-  return { columns: query.columns, batches, stageMs, profile };
 }

@@ -1,3 +1,6 @@
+import type { Span } from '../../catalog/errors.js';
+import type { ColumnRole, DownsamplingTier } from '../../catalog/table.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
 import type { Expression, SortKey, TypeName } from './expression.js';
 import type { ColumnName } from './modification.js';
 import type { Query, RelationName } from './query.js';
@@ -43,11 +46,24 @@ export type Alteration =
   | { readonly kind: 'setNotNull'; readonly name: string; readonly notNull: boolean }
   | { readonly kind: 'addConstraint'; readonly constraint: ConstraintSpec }
   | { readonly kind: 'dropConstraint'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'setOptions'; readonly options: readonly TableOption[] }
   | { readonly kind: 'rename'; readonly newName: string };
 
 export type AlterationOf<K extends Alteration['kind']> = Extract<Alteration, { kind: K }>;
 
-export type ObjectKind = 'table' | 'view' | 'index';
+export type ObjectKind = 'table' | 'view' | 'materialized view' | 'index';
+
+/** One of WITH (…) or SET (…). For RESET the value is `null`. */
+export interface TableOption {
+  readonly name: string;
+  readonly value: string | null;
+  readonly span: Span;
+}
+
+export interface SeriesColumn extends ColumnName {
+  readonly role: ColumnRole;
+  readonly type: SqlType;
+}
 
 interface Kinds {
   createDatabase: { name: string };
@@ -57,13 +73,13 @@ interface Kinds {
     ifNotExists: boolean;
     columns: readonly ColumnSpec[];
     constraints: readonly ConstraintSpec[];
-    tags: readonly string[];
+    options: readonly TableOption[];
   };
   createTableAs: {
     name: RelationName;
     ifNotExists: boolean;
     columnNames: readonly string[];
-    tags: readonly string[];
+    options: readonly TableOption[];
     query: Query;
     withData: boolean;
   };
@@ -74,6 +90,19 @@ interface Kinds {
     query: Query;
     sql: string;
   };
+  createMaterializedView: Kinds['createTableAs'] & { sql: string };
+  refresh: { name: RelationName; withData: boolean };
+  createSeriesType: {
+    name: RelationName;
+    ifNotExists: boolean;
+    columns: readonly SeriesColumn[];
+    shards?: number;
+    retentionUs?: number;
+    partitionWidthUs?: number;
+  };
+  /** With no tiers, it drops the policy. */
+  setDownsampling: { name: RelationName; tiers: readonly DownsamplingTier[] };
+  createExtension: { name: string };
   createIndex: {
     name: string | null;
     table: RelationName;

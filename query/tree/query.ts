@@ -1,4 +1,4 @@
-import type { Span } from '../../catalog/errors.js';
+import { type Span, SydraError } from '../../catalog/errors.js';
 import type { Expression, SortKey, WindowSpec } from './expression.js';
 
 export interface SelectItem {
@@ -21,6 +21,13 @@ export interface RelationName {
 export interface TableReference extends RelationName {
   readonly kind: 'table';
   readonly alias: Alias | null;
+}
+
+/** `by_id(…)`. */
+export interface SeriesReference {
+  readonly kind: 'series';
+  readonly id: bigint;
+  readonly span: Span;
 }
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full';
@@ -47,6 +54,7 @@ export interface FunctionSource {
 
 export type FromItem =
   | TableReference
+  | SeriesReference
   | Join
   | FunctionSource
   | {
@@ -56,8 +64,16 @@ export type FromItem =
       readonly alias: Alias;
     };
 
+/** What buckets without a value get: that of a method, or a constant. */
+export interface FillClause {
+  readonly method: 'previous' | 'linear' | 'null' | Expression;
+  readonly span: Span;
+}
+
 export interface Select {
   readonly kind: 'select';
+  /** Known for sydraQL's. */
+  readonly span?: Span;
   readonly items: readonly SelectItem[];
   /** `all` is plain DISTINCT, and a list is DISTINCT ON. */
   readonly distinct: 'all' | readonly Expression[] | null;
@@ -68,6 +84,7 @@ export interface Select {
   readonly groupingSets: readonly (readonly number[])[] | null;
   /** Whether a set that comes twice counts once. */
   readonly distinctSets?: boolean;
+  readonly fill?: FillClause;
   readonly having: Expression | null;
   readonly windows: readonly (WindowSpec & { readonly name: string })[];
   readonly orderBy: readonly SortKey[];
@@ -101,10 +118,40 @@ export interface WithClause {
   readonly tables: readonly CommonTable[];
 }
 
+/** Where sydraQL's text lies in a SQL statement. With escapes in it, there is no one `offset`. */
+export interface Embedding {
+  readonly span: Span;
+  readonly offset: number | null;
+}
+
+/** Runs `work`, and moves the place of an error from it out to the SQL statement, if there is one. */
+export function embedded<T>(place: Embedding | undefined, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (place !== undefined && error instanceof SydraError) {
+      const [{ offset }, { span }] = [place, error];
+      error.span =
+        offset === null || span === undefined
+          ? place.span
+          : { start: span.start + offset, end: span.end + offset };
+    }
+    throw error;
+  }
+}
+
+/** A SELECT that follows sydraQL's own rules for names, time and order. */
+export interface SydraqlQuery {
+  readonly kind: 'sydraql';
+  readonly select: Select;
+  readonly place?: Embedding;
+}
+
 export type Query =
   | Select
   | SetOperation
   | Values
+  | SydraqlQuery
   | { readonly kind: 'with'; readonly with: WithClause; readonly body: Query };
 
 /** A SELECT with no clause but those given. */

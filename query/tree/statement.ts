@@ -1,9 +1,11 @@
+import type { Span } from '../../catalog/errors.js';
 import type { AccessChange } from './access.js';
 import type { Copy } from './copy.js';
 import type { Definition } from './definition.js';
-import type { Expression, TypeName } from './expression.js';
+import type { Expression, ExpressionOf, TypeName } from './expression.js';
 import type { Modification } from './modification.js';
-import type { Query } from './query.js';
+import type { PointChange } from './points.js';
+import type { Embedding, Query, SydraqlQuery } from './query.js';
 
 /** A `value` of `null` is the setting's default. */
 export interface SettingChange {
@@ -42,10 +44,35 @@ export type SessionCommand =
   | { readonly action: 'discard'; readonly what: string }
   | { readonly action: 'unlisten' };
 
-export type Statement =
+export interface PointStatement {
+  readonly kind: 'points';
+  readonly change: PointChange;
+  readonly place?: Embedding;
+}
+
+export type Explainable =
   | { readonly kind: 'query'; readonly query: Query }
   | { readonly kind: 'modification'; readonly modification: Modification }
+  | PointStatement;
+
+export interface Explain<S = Explainable> {
+  readonly kind: 'explain';
+  readonly statement: S;
+  readonly analyze: boolean;
+  readonly format: 'text' | 'json';
+  readonly span: Span;
+}
+
+export type PlainSydraql =
+  { readonly kind: 'query'; readonly query: SydraqlQuery } | PointStatement;
+export type SydraqlStatement = PlainSydraql | Explain<PlainSydraql>;
+
+export type Statement =
+  | Explainable
+  | Explain
   | { readonly kind: 'definition'; readonly definition: Definition }
+  /** Of a procedure, whose row `query` reads as a table of the procedure's name. CALL has none. */
+  | { readonly kind: 'call'; readonly call: ExpressionOf<'call'>; readonly query: Query | null }
   | { readonly kind: 'access'; readonly change: AccessChange }
   | { readonly kind: 'copy'; readonly copy: Copy }
   | { readonly kind: 'session'; readonly command: SessionCommand }

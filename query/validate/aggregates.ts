@@ -12,6 +12,7 @@ import {
 } from '../plan/bound.js';
 import type { AggregateCall, Assignment, Grouping } from '../plan/plan.js';
 import type { Relation } from './scope.js';
+import { Steps } from './steps.js';
 import type { Validation } from './validation.js';
 import { sameOrder } from './windows.js';
 
@@ -21,7 +22,11 @@ export class Aggregates {
   private readonly calls: AggregateCall[] = [];
   private readonly groupings: { column: BoundColumn; args: readonly Bound[]; span: Span }[] = [];
 
-  constructor(private readonly validation: Validation) {}
+  readonly steps: Steps;
+
+  constructor(private readonly validation: Validation) {
+    this.steps = new Steps(validation);
+  }
 
   get used(): boolean {
     return this.calls.length + this.groupings.length > 0;

@@ -2,11 +2,14 @@ import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import { closestName } from '../../catalog/suggest.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { type Resolution, resolveOverload } from '../functions/overloads.js';
-import { functionNames, functionsNamed, type RegisteredFunction } from '../functions/registry.js';
-import type { ScalarFunction } from '../functions/scalar-function.js';
-import type { Bound, BoundOf } from '../plan/bound.js';
+import { functionNames, functionsNamed, type Language } from '../functions/registry.js';
+import type { ScalarFunction, Signature } from '../functions/scalar-function.js';
+import { type Bound, type BoundOf, callOf } from '../plan/bound.js';
 import { coerce } from './coercion.js';
+import { beside } from './epoch-times.js';
 import { at, type Validation } from './validation.js';
+
+const COMPARISON = /^(?:[<>]?=|<>?|>)$/;
 
 const CAST_HINT = 'You might need to add explicit type casts.';
 
@@ -14,8 +17,9 @@ export function resolveOperator(
   name: string,
   types: readonly SqlType[],
   span: Span | undefined,
+  language?: Language,
 ): Resolution<ScalarFunction> {
-  const found = at(span, () => resolveOverload(functionsNamed(name), types, true));
+  const found = at(span, () => resolveOverload(functionsNamed(name, language), types, true));
   if (typeof found !== 'string') return found as Resolution<ScalarFunction>;
   const operands = types.map((type) => type.displayName);
   const signature = operands.toSpliced(-1, 0, name).join(' ');
@@ -30,12 +34,12 @@ export function resolveOperator(
       });
 }
 
-export function resolveFunction(
+export function resolveAmong<F extends Signature>(
+  candidates: readonly F[],
   name: string,
   types: readonly SqlType[],
   span: Span | undefined,
-): Resolution<RegisteredFunction> {
-  const candidates = functionsNamed(name);
+): Resolution<F> {
   const found = at(span, () => resolveOverload(candidates, types, false));
   if (typeof found !== 'string') return found;
   const signature = `${name}(${types.map((type) => type.displayName).join(', ')})`;
@@ -45,7 +49,7 @@ export function resolveFunction(
       hint: `Could not choose a best candidate function. ${CAST_HINT}`,
     });
   }
-  const meant = candidates.length === 0 ? closestName(name, functionNames()) : undefined;
+  const meant = functionsNamed(name).length === 0 ? closestName(name, functionNames()) : undefined;
   throw new SydraError(SqlState.undefinedFunction, `function ${signature} does not exist`, {
     span,
     hint:
@@ -58,7 +62,7 @@ export function resolveFunction(
 export function coerceArguments(
   validation: Validation,
   args: readonly Bound[],
-  { parameters }: Resolution<RegisteredFunction>,
+  { parameters }: Resolution<Signature>,
 ): Bound[] {
   return args.map((arg, i) => coerce(validation, arg, parameters[i]));
 }
@@ -66,14 +70,36 @@ export function coerceArguments(
 export function bindOperator(
   validation: Validation,
   name: string,
-  operands: readonly Bound[],
+  given: readonly Bound[],
   span: Span | undefined,
 ): BoundOf<'call'> {
+  const operands =
+    COMPARISON.test(name) && given.length === 2
+      ? given.map((each, i) => beside(validation, given[1 - i], each))
+      : given;
   const found = resolveOperator(
     name,
     operands.map((operand) => operand.type),
     span,
+    validation.language,
   );
   const args = coerceArguments(validation, operands, found);
   return { kind: 'call', type: found.result, callee: found.callee, args, span };
+}
+
+/** A call that the validator itself puts in. */
+export function bindScalar(
+  validation: Validation,
+  name: string,
+  args: readonly Bound[],
+  span: Span | undefined,
+): Bound {
+  const candidates = functionsNamed(name).filter((each) => each.kind === 'scalar');
+  const found = resolveAmong(
+    candidates,
+    name,
+    args.map(({ type }) => type),
+    span,
+  );
+  return { ...callOf(found.callee, coerceArguments(validation, args, found), found.result), span };
 }

@@ -1,5 +1,5 @@
 import { type Span, SqlState, SydraError, unsupported } from '../../catalog/errors.js';
-import type { BoundColumn } from '../plan/bound.js';
+import { type BoundColumn, storedOf } from '../plan/bound.js';
 import type { CommonPlan, PlannedQuery } from '../plan/plan.js';
 import type { CommonTable, WithClause } from '../tree/query.js';
 import { validateQuery } from './query.js';
@@ -56,9 +56,11 @@ export function readerColumns(
   table: CommonTable,
   { columns }: PlannedQuery,
 ): BoundColumn[] {
-  return aliased(table, scopeColumns(columns)).columns.map(({ name, column }) => ({
+  return aliased(table, scopeColumns(columns)).columns.map(({ name, column, role }) => ({
     ...validation.newColumn(column.type, name),
     modifier: column.modifier,
+    stored: storedOf(column),
+    role,
   }));
 }
 

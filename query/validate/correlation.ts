@@ -1,4 +1,4 @@
-import { type Bound, type BoundColumn, sameExpression, slotsOf } from '../plan/bound.js';
+import { type Bound, type BoundColumn, sameExpression, slotsOf, storedOf } from '../plan/bound.js';
 import type { Assignment } from '../plan/plan.js';
 import type { ExpressionBinder } from './expressions.js';
 import type { Surroundings } from './scope.js';
@@ -45,7 +45,11 @@ export class Correlation {
     const { validation } = this.binder;
     const column = this.outer?.isParameter(expression)
       ? expression
-      : { ...validation.newColumn(expression.type), modifier: expression.modifier };
+      : {
+          ...validation.newColumn(expression.type),
+          modifier: expression.modifier,
+          stored: storedOf(expression),
+        };
     this.captured.push({ column, expression: validation.noteUse(expression) });
     return column;
   }

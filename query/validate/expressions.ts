@@ -20,6 +20,7 @@ import {
   unify,
 } from './coercion.js';
 import type { Expansions } from './expansions.js';
+import { Fills } from './fills.js';
 import { bindCall, bindGrouping } from './function-calls.js';
 import { bindBetween, bindComparison, bindDistinct, bindIn, bindQuantified } from './predicates.js';
 import { bindField, bindSubscript, recordFrom } from './records.js';
@@ -34,10 +35,14 @@ export interface Clause {
   readonly aggregates: Aggregates | string;
   readonly windows: Windows | string;
   readonly expansions: Expansions | string;
+  readonly fills: Fills | string;
   readonly inAggregate?: boolean;
   /** The clause's name, if it may have no subquery. */
   readonly subqueries?: string;
 }
+
+/** Stands for an expression that has a fault. As an untyped NULL, it suits what is around it. */
+export const FAULTY = constant(UNKNOWN, null);
 
 /** Resolves the names and types of the expressions of one clause. */
 export class ExpressionBinder {
@@ -53,6 +58,7 @@ export class ExpressionBinder {
       aggregates: `aggregate functions are not allowed in ${name}`,
       windows: `window functions are not allowed in ${name}`,
       expansions: `set-returning functions are not allowed in ${name}`,
+      fills: `gap filling functions are not allowed in ${name}`,
     });
   }
 
@@ -83,7 +89,9 @@ export class ExpressionBinder {
   }
 
   bind(node: Expression): Bound {
-    const bound = this.bindNode(node);
+    const { faults } = this.validation;
+    const bound =
+      faults === null ? this.bindNode(node) : faults.recover(() => this.bindNode(node), FAULTY);
     return bound.span === undefined ? { ...bound, span: node.span } : bound;
   }
 
@@ -198,6 +206,11 @@ export class ExpressionBinder {
   /** A name that is no column's may be a relation's, and then stands for its whole row. */
   private column(node: ExpressionOf<'column'>): Bound {
     const { qualifier, name, span } = node;
+    const { faults } = this.validation;
+    if (faults !== null && this.scope.relations.some(({ isMissing }) => isMissing)) {
+      faults.count++;
+      return FAULTY;
+    }
     const found = this.scope.find(qualifier, name, span);
     return found === undefined
       ? this.wholeRow([...qualifier, name], name, node)

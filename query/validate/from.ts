@@ -6,6 +6,7 @@ import { resolveUnknown } from './coercion.js';
 import { Expansions } from './expansions.js';
 import { ExpressionBinder } from './expressions.js';
 import { joinTo } from './joins.js';
+import { bindPoints } from './metrics.js';
 import { validateQuery } from './query.js';
 import { aliased, Scope, type ScopeColumn, scopeColumns, type Surroundings } from './scope.js';
 import { bindTable, type BoundFrom } from './tables.js';
@@ -23,6 +24,8 @@ export function bindFrom(
       return { plan: UNIT, relations: [] };
     case 'table':
       return bindTable(validation, item, surroundings);
+    case 'series':
+      return bindPoints(validation, item);
     case 'subquery': {
       const { plan, columns } = validateQuery(
         validation,

@@ -1,40 +1,39 @@
 import { SqlState, type SqlStateCode, SydraError, unsupported } from '../../catalog/errors.js';
+import { closestName } from '../../catalog/suggest.js';
 import { typeByName } from '../../catalog/types/index.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
 import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
-import { functionsNamed } from '../functions/registry.js';
+import { functionNames, functionsNamed, type RegisteredFunction } from '../functions/registry.js';
+import type { Signature } from '../functions/scalar-function.js';
 import { type Bound, callOf, sameExpression } from '../plan/bound.js';
 import type { AggregateCall, OrderingBy } from '../plan/plan.js';
-import type { Expression, ExpressionOf } from '../tree/expression.js';
-import { coerceArguments, resolveFunction } from './calls.js';
+import type { ExpressionOf } from '../tree/expression.js';
+import { describeArity, fitting, resolveArguments } from './arguments.js';
 import { coerce, requireComparable, resolveUnknown } from './coercion.js';
 import { ExpressionBinder } from './expressions.js';
+import { noSeries, seriesIn } from './series.js';
+import { Validation } from './validation.js';
 
 type Call = ExpressionOf<'call'>;
-
-/** The functions whose arguments can be given by name. Each that is left out is 0. */
-const PARAMETER_NAMES = new Map([
-  ['make_interval', ['years', 'months', 'weeks', 'days', 'hours', 'mins', 'secs']],
-]);
+type PlainAggregate = Pick<AggregateCall, 'callee' | 'args' | 'filter'>;
 
 /** Binds a call of any kind. Those that are not scalar go to the clause's collectors. */
 export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   const { validation, clause } = binder;
   const { name, over, withinGroup, span } = node;
-  const candidates = functionsNamed(name);
+  const candidates = functionsNamed(name, validation.language);
   if (withinGroup && candidates.some(({ kind }) => kind === 'window'))
     throw unsupported(`${name} as a hypothetical-set aggregate`, span);
-  const inner = argumentBinder(
-    binder,
-    node,
-    candidates.some(({ kind }) => kind === 'aggregate'),
-  );
+  const inner = argumentBinder(binder, node, candidates.at(0)?.kind);
   const star =
     node.args.length === 1 && node.args[0].kind === 'star' && node.args[0].qualifier.length === 0;
+  const written = star ? { ...node, args: [] } : node;
+  checkShape(validation, candidates, written);
   const { correlation } = binder.scope.surroundings;
   const forgetCaptured = correlation?.mark();
   const order = inner.orderings(node.orderBy);
   const given = [
-    ...(star ? [] : inner.bindAll(inOrder(node))),
+    ...inner.bindAll(written.args),
     ...(withinGroup ? order.map((key) => key.expression) : []),
   ];
 
@@ -42,13 +41,7 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   const type = candidates.length === 0 && given.length === 1 ? typeByName(name) : undefined;
   if (type !== undefined) return coerce(validation, given[0], type, 'explicit', span);
 
-  const found = resolveFunction(
-    name,
-    given.map((arg) => arg.type),
-    span,
-  );
-  const { callee, result } = found;
-  const args = coerceArguments(validation, given, found);
+  const { callee, args, result } = resolveCall(inner, candidates, written, given);
   const misuse = (message: string): SydraError =>
     new SydraError(SqlState.wrongObjectType, message, { span });
   const refuse = (code: SqlStateCode, message: string): SydraError =>
@@ -67,13 +60,20 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
         ? unsupported(`${part} for a window function`, span)
         : misuse(`${part} specified, but ${name} is not an aggregate function`);
   }
-  if (callee.kind === 'scalar' || callee.kind === 'table') {
+  if (callee.kind !== 'aggregate' && callee.kind !== 'window') {
     if (over !== null)
       throw misuse(
         `OVER specified, but ${name} is not a window function nor an aggregate function`,
       );
     if (callee.kind === 'scalar' && callee.volatile) validation.volatileCalls++;
     if (callee.kind === 'scalar') return callOf(callee, args, result);
+    if (callee.kind === 'procedure')
+      throw refuse(SqlState.featureNotSupported, `${name} must be the only thing in its SELECT`);
+    if (callee.kind === 'fill') {
+      if (typeof clause.fills === 'string')
+        throw refuse(SqlState.featureNotSupported, clause.fills);
+      return clause.fills.bindCall(callee, args, span);
+    }
     if (typeof clause.expansions === 'string')
       throw refuse(SqlState.featureNotSupported, clause.expansions);
     return clause.expansions.add(callee, args, result);
@@ -83,7 +83,7 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   const filter =
     node.filter &&
     ExpressionBinder.forClause(validation, binder.scope, 'FILTER').condition(node.filter, 'FILTER');
-  if (over !== null) {
+  if (over !== null || (callee.kind === 'window' && callee.alongSeries)) {
     if (node.distinct || order.length > 0)
       throw unsupported(
         `${node.distinct ? 'DISTINCT' : 'an aggregate with ORDER BY'} over a window`,
@@ -94,7 +94,13 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
         clause.inAggregate ? SqlState.groupingError : SqlState.windowingError,
         clause.windows,
       );
-    return clause.windows.add({ callee, args, filter }, result, over, inner);
+    const call =
+      callee.kind === 'window'
+        ? { callee, args, filter }
+        : overSeries(binder, node, { callee, args, filter });
+    return over === null
+      ? clause.windows.addAlongSeries(call, result, inner, span)
+      : clause.windows.add(call, result, over, inner);
   }
   if (callee.kind === 'window') throw misuse(`window function ${name} requires an OVER clause`);
 
@@ -105,7 +111,12 @@ export function bindCall(binder: ExpressionBinder, node: Call): Bound {
     validation.noteCopy();
     return correlation.capture(correlation.binder.bind(node));
   }
-  const call = aggregateCall(binder, node, { callee, args, filter }, order);
+  const call = aggregateCall(
+    binder,
+    node,
+    overSeries(binder, node, { callee, args, filter }),
+    order,
+  );
   if (typeof clause.aggregates === 'string')
     throw refuse(SqlState.groupingError, clause.aggregates);
   return clause.aggregates.add(call, result);
@@ -126,46 +137,89 @@ export function bindGrouping(binder: ExpressionBinder, node: ExpressionOf<'group
 function argumentBinder(
   binder: ExpressionBinder,
   { over }: Call,
-  isAggregate: boolean,
+  kind: RegisteredFunction['kind'] | undefined,
 ): ExpressionBinder {
-  if (over !== null) {
+  if (over !== null || kind === 'window') {
     return binder.allowing({
       windows: 'window function calls cannot be nested',
       expansions: 'window function calls cannot contain set-returning function calls',
     });
   }
-  if (!isAggregate) return binder;
+  if (kind === 'fill') {
+    return binder.allowing({
+      fills: 'gap filling functions cannot be nested',
+      windows: 'gap filling functions cannot contain window function calls',
+      expansions: 'gap filling functions cannot contain set-returning function calls',
+    });
+  }
+  if (kind !== 'aggregate') return binder;
   return binder.allowing({
     inAggregate: true,
+    fills: 'aggregate function calls cannot contain gap filling functions',
     aggregates: 'aggregate function calls cannot be nested',
     windows: 'aggregate function calls cannot contain window function calls',
     expansions: 'aggregate function calls cannot contain set-returning function calls',
   });
 }
 
-function inOrder({ name, args, names, span }: Call): readonly Expression[] {
-  const parameters = PARAMETER_NAMES.get(name);
-  if (parameters === undefined) {
-    if (names.length > 0) throw unsupported(`a named argument of ${name}`, span);
-    return args;
+/** sydraQL tells an unknown name from a wrong number of arguments, whatever their own faults. */
+function checkShape({ faults }: Validation, candidates: readonly Signature[], node: Call): void {
+  const { name, span } = node;
+  if (faults === null || fitting(candidates, node).length > 0) return;
+  if (candidates.length > 0) {
+    const message = `${name} takes ${describeArity(candidates)}, not ${node.args.length}`;
+    faults.add(
+      new SydraError(SqlState.undefinedFunction, message, { span }),
+      'invalid_function_arity',
+    );
+  } else if (typeByName(name) === undefined) {
+    const meant = closestName(name, functionNames());
+    const message = `function ${name} does not exist${meant ? `; did you mean ${meant}?` : ''}`;
+    faults.add(new SydraError(SqlState.undefinedFunction, message, { span }));
   }
-  const positional = args.length - names.length;
-  if (
-    args.length > parameters.length ||
-    names.some((each) => parameters.indexOf(each) < positional)
-  ) {
-    throw new SydraError(SqlState.undefinedFunction, `function ${name} has no such arguments`, {
-      span,
-    });
+}
+
+function resolveCall(
+  binder: ExpressionBinder,
+  candidates: readonly RegisteredFunction[],
+  node: Call,
+  given: readonly Bound[],
+): ReturnType<typeof resolveArguments<RegisteredFunction>> {
+  try {
+    return resolveArguments(binder, candidates, node, given);
+  } catch (error) {
+    if (
+      binder.validation.language === 'sql' ||
+      !(error instanceof SydraError) ||
+      error.code !== SqlState.undefinedFunction
+    )
+      throw error;
+    const list = (types: readonly SqlType[]): string =>
+      `(${types.map(({ displayName }) => displayName).join(', ')})`;
+    const forms = fitting(candidates, node).map(({ parameters }) => list(parameters));
+    throw new SydraError(
+      SqlState.datatypeMismatch,
+      `${node.name} does not take ${list(given.map(({ type }) => type))}`,
+      {
+        span: node.span,
+        hint: `It takes ${forms.join(' or ')}.`,
+      },
+    );
   }
-  const zero: Expression = { kind: 'literal', type: 'number', text: '0', span };
-  return parameters.map((parameter, i) =>
-    i < positional
-      ? args[i]
-      : names.includes(parameter)
-        ? args[positional + names.indexOf(parameter)]
-        : zero,
-  );
+}
+
+/** Gives an aggregate what it takes of its rows' series: their time, or their steps. */
+function overSeries(binder: ExpressionBinder, node: Call, call: PlainAggregate): PlainAggregate {
+  const { callee, args, filter } = call;
+  const { aggregates } = binder.clause;
+  if (!callee.takesTime && callee.step === undefined) return call;
+  const series = seriesIn(binder.scope, args[0]);
+  if (series === undefined) throw noSeries(node.name, node.span);
+  if (callee.step === undefined) return { ...call, args: [...args, series.time] };
+  if (node.over !== null || node.distinct || node.orderBy.length > 0)
+    throw unsupported(`${node.name} with OVER, DISTINCT or ORDER BY`, node.span);
+  if (typeof aggregates === 'string') return call;
+  return { callee, args: aggregates.steps.add(callee.step, args[0], filter, series), filter: null };
 }
 
 function checkAggregate(
@@ -185,7 +239,7 @@ function checkAggregate(
 function aggregateCall(
   { validation }: ExpressionBinder,
   { distinct, span }: Call,
-  call: Pick<AggregateCall, 'callee' | 'args' | 'filter'>,
+  call: PlainAggregate,
   given: readonly OrderingBy[],
 ): Omit<AggregateCall, 'column'> {
   if (!distinct) return { ...call, distinct, order: given };

@@ -23,6 +23,8 @@ export interface Upsert {
   readonly excluded: readonly BoundColumn[];
   readonly newRow: NewRow;
   readonly where: Bound | null;
+  /** Keys then match as ingest's do, and one statement may change a row more than once. */
+  readonly asIngest?: boolean;
 }
 
 export interface ValidInsert extends ValidTarget {

@@ -14,7 +14,7 @@ import { joinTo } from './joins.js';
 import { requireUserRelation } from './relation-names.js';
 import { assignTo, bindRowRules, defaultOf, type RowRules } from './row-rules.js';
 import { type Relation, Scope, type Surroundings, TOP_LEVEL } from './scope.js';
-import { bindRelation, type BoundFrom, relationOf } from './tables.js';
+import { bindRelation, type BoundFrom, relationOf, requireBaseTable } from './tables.js';
 import { Targets } from './targets.js';
 import type { Validation } from './validation.js';
 
@@ -58,7 +58,7 @@ export function validateModification(
   const table = requireUserRelation(statement.table, validation.options);
   if (table.kind === 'view')
     throw unsupported(`${statement.kind.toUpperCase()} on a view`, statement.table.span);
-  const { plan: scan, columns } = bindRelation(validation, table);
+  const { plan: scan, columns } = bindRelation(validation, requireBaseTable(table));
   const target = {
     table,
     scan,
@@ -77,7 +77,7 @@ function validateChange(
   target: Target,
 ): ValidChange {
   const { table, scan, relation, row, surroundings } = target;
-  const locator = Array.from({ length: LOCATOR_COLUMNS }, () => validation.newColumn(FLOAT8));
+  const locator = newLocator(validation);
   let from: BoundFrom = {
     plan: scan.kind === 'scan' ? { ...scan, locator } : scan,
     relations: [relation],
@@ -113,6 +113,10 @@ function validateChange(
     source: { plan, columns },
     newRow,
   };
+}
+
+export function newLocator(validation: Validation): BoundColumn[] {
+  return Array.from({ length: LOCATOR_COLUMNS }, () => validation.newColumn(FLOAT8));
 }
 
 export function bindReturning(

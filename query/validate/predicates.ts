@@ -5,6 +5,7 @@ import { arrayForm, distinctForm, quantifiedForm } from '../functions/forms.js';
 import { type Bound, callOf, logic, slotsOf } from '../plan/bound.js';
 import { bindOperator, resolveOperator } from './calls.js';
 import { coerce, requireType } from './coercion.js';
+import { beside } from './epoch-times.js';
 import type { Validation } from './validation.js';
 
 export function bindComparison(
@@ -43,9 +44,10 @@ export function bindDistinct(
 export function bindIn(
   validation: Validation,
   operand: Bound,
-  list: readonly Bound[],
+  given: readonly Bound[],
   span: Span,
 ): Bound {
+  const list = given.map((item) => beside(validation, operand, item));
   const fixed = new Set(list.filter((item) => slotsOf([item]).size === 0));
   const types = [operand, ...fixed].map((member) => member.type);
   const type = fixed.size > 1 ? commonType(types) : undefined;

@@ -1,6 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { PlannedQuery } from '../plan/plan.js';
-import type { Query, Values } from '../tree/query.js';
+import { embedded, type Query, type Values } from '../tree/query.js';
 import { sharedModifier, unify } from './coercion.js';
 import { bindWith } from './common-tables.js';
 import { ExpressionBinder } from './expressions.js';
@@ -23,6 +23,12 @@ export function validateQuery(
     switch (query.kind) {
       case 'select':
         return validateSelect(validation, query, surroundings, keepUntyped);
+      case 'sydraql':
+        return embedded(query.place, () =>
+          validation.inLanguage('sydraql', () =>
+            validateSelect(validation, query.select, TOP_LEVEL, false),
+          ),
+        );
       case 'values':
         return validateValues(validation, query, surroundings);
       case 'with':

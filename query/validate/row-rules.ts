@@ -6,6 +6,7 @@ import { type Bound, type BoundColumn, callOf, constant } from '../plan/bound.js
 import { parseExpression } from '../sql/parse.js';
 import type { Expression } from '../tree/expression.js';
 import { tryCoerce } from './coercion.js';
+import { asTimeFor } from './epoch-times.js';
 import { ExpressionBinder } from './expressions.js';
 import { Scope, scopeColumns, TOP_LEVEL } from './scope.js';
 import { scanOf } from './tables.js';
@@ -63,7 +64,7 @@ export function assignTo(
   column: Omit<ColumnDefinition, 'id' | 'role'>,
 ): Bound {
   const type = columnType(column);
-  const cast = tryCoerce(validation, value, type, 'assignment');
+  const cast = tryCoerce(validation, asTimeFor(validation, column, value), type, 'assignment');
   if (cast !== undefined)
     return column.typeModifier === undefined
       ? cast

@@ -29,6 +29,8 @@ export interface Relation {
   readonly primaryKey?: readonly Bound[];
   /** True, except in the rows of NULLs that an outer join puts in its place. */
   readonly presence?: Bound;
+  /** Stands for one that was not found, so that the rest of the statement can still be checked. */
+  readonly isMissing?: boolean;
 }
 
 /** What a query sees of the queries around it. */
@@ -168,5 +170,5 @@ export function aliased(alias: Alias, columns: readonly ScopeColumn[]): Relation
 }
 
 export function scopeColumns(columns: readonly BoundColumn[]): ScopeColumn[] {
-  return columns.map((column) => ({ name: column.name, column, inStar: true }));
+  return columns.map((column) => ({ name: column.name, column, inStar: true, role: column.role }));
 }

@@ -2,19 +2,38 @@ import { SqlState, SydraError } from '../../catalog/errors.js';
 import { INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import { type Bound, type BoundColumn, slotsOf } from '../plan/bound.js';
 import { expanded, filtered, planSelect } from '../plan/plan-select.js';
-import type { Ordering, PlannedQuery } from '../plan/plan.js';
-import { mapTableCalls, mapWindow, outputOf } from '../plan/traversal.js';
+import { type Ordering, type Plan, type PlannedQuery, UNIT } from '../plan/plan.js';
+import type { Series } from '../plan/series-steps.js';
+import { mapTableCalls, outputOf } from '../plan/traversal.js';
 import type { Expression } from '../tree/expression.js';
 import type { Select } from '../tree/query.js';
 import { Aggregates } from './aggregates.js';
 import { requireComparable, requireType, resolveUnknown } from './coercion.js';
 import { Expansions } from './expansions.js';
-import { ExpressionBinder } from './expressions.js';
+import { ExpressionBinder, FAULTY } from './expressions.js';
+import { Fills } from './fills.js';
 import { bindFrom } from './from.js';
 import { Scope, type Surroundings } from './scope.js';
+import { seriesIn, seriesOfGroups, withRoles } from './series.js';
+import { bindFillClause } from './sydraql-fill.js';
+import type { BoundFrom } from './tables.js';
 import { Targets } from './targets.js';
+import { requireTimeRange } from './time-range.js';
 import type { Validation } from './validation.js';
 import { Windows } from './windows.js';
+
+const MISSING_FROM: BoundFrom = {
+  plan: UNIT,
+  relations: [{ names: [], columns: [], isMissing: true }],
+};
+
+/** What takes the calls of a SELECT that are not scalar. */
+export interface Collectors {
+  readonly aggregates: Aggregates;
+  readonly windows: Windows;
+  readonly expansions: Expansions;
+  readonly fills: Fills;
+}
 
 /** Checks a SELECT's clauses in PostgreSQL's order, so that of two faults the same one is raised. */
 export function validateSelect(
@@ -23,69 +42,131 @@ export function validateSelect(
   surroundings: Surroundings,
   keepUntyped: boolean,
 ): PlannedQuery {
-  const from = bindFrom(validation, select.from, surroundings);
+  const from = validation.recover(
+    () => bindFrom(validation, select.from, surroundings),
+    MISSING_FROM,
+  );
   const scope = new Scope(from.relations, surroundings);
-  const collectors = {
+  const collectors: Collectors = {
     aggregates: new Aggregates(validation),
     windows: new Windows(select.windows),
     expansions: new Expansions(validation),
+    fills: new Fills(validation),
   };
-  const { aggregates, windows, expansions } = collectors;
+  const { aggregates, windows, expansions, fills } = collectors;
   const binder = new ExpressionBinder(validation, scope, collectors);
   const plain = (clause: string): ExpressionBinder =>
     ExpressionBinder.forClause(validation, scope, clause);
 
   const isPlain = select.distinct === null && select.groupBy.length + select.orderBy.length === 0;
   const targets = new Targets(binder, select.items, keepUntyped && isPlain);
-  const where = select.where && plain('WHERE').condition(select.where, 'WHERE');
+  const where = bindWhere(plain('WHERE'), select);
   const having =
     select.having && plain('HAVING').allowing({ aggregates }).condition(select.having, 'HAVING');
   windows.checkDefinitions(binder);
-  const order = select.orderBy.map(({ expression, ...direction }): Ordering => ({
-    ...direction,
-    column: requireComparable(targets.find(expression, 'ORDER BY').column),
-  }));
-  const positions = select.groupBy.map((node) =>
-    aggregates.addKey(
-      bindGroupKey(node, plain('GROUP BY').allowing({ expansions }), targets, collectors),
+  const order = select.orderBy.flatMap(({ expression, ...direction }) =>
+    validation.recover<Ordering[]>(
+      () => [
+        { ...direction, column: requireComparable(targets.find(expression, 'ORDER BY').column) },
+      ],
+      [],
     ),
   );
+  const keyBinder = plain('GROUP BY').allowing({ expansions, fills });
+  const keys = select.groupBy.map((node) =>
+    validation.recover(() => bindGroupKey(node, keyBinder, targets, collectors), FAULTY),
+  );
+  const positions = keys.map((key) => aggregates.addKey(key));
   const sets = groupingSets(select, positions);
   const expandedFirst = expansions.takeUsedBy(aggregates.keys.map((key) => key.expression));
-  const source = expanded(filtered(from.plan, where), expandedFirst);
+
   const distinct = bindDistinct(select, targets, order)?.map(requireComparable) ?? null;
   const grouped = positions.length > 0 || sets !== null || having !== null || aggregates.used;
-  if (
-    validation.options.language === 'sydraql' &&
-    validation.viewSources === null &&
-    order.length === 0
-  ) {
-    const sorted = grouped ? aggregates.keys.map((key) => key.expression) : timeColumnsOf(scope);
+  if (validation.language === 'sydraql' && order.length === 0) {
+    const sorted = grouped ? keys : timeColumnsOf(scope);
     order.push(...timeFirst(sorted).map((each) => ascending(targets.include(each).column)));
   }
 
-  const inputSlots = grouped ? slotsOf(outputOf(source)) : null;
+  // While a key has a fault, there is no telling which columns are grouped by.
+  const checksGroups = grouped && !keys.includes(FAULTY);
+  const inputSlots = slotsOf(outputOf(expanded(from.plan, expandedFirst)));
   const regroup = (expression: Bound): Bound =>
-    inputSlots === null
-      ? expression
-      : aggregates.overGroups(expression, inputSlots, sets === null ? from.relations : []);
+    checksGroups
+      ? validation.recover(
+          () => aggregates.overGroups(expression, inputSlots, sets === null ? from.relations : []),
+          FAULTY,
+        )
+      : expression;
+  const { fill } = select;
+  const asItIs = (expression: Bound): Bound => expression;
+  const filled =
+    fill && checksGroups === grouped
+      ? validation.recover(() => bindFillClause(fill, binder, collectors), asItIs)
+      : asItIs;
+  const finish = (expression: Bound): Bound =>
+    regroup(validation.recover(() => filled(expression), FAULTY));
+
   aggregates.directArguments.forEach(regroup);
-  const rowCount = (node: Expression | null, clause: string): Bound | null =>
-    node && requireType(validation, binder.withoutColumns(node, clause), clause, INT8);
-  return planSelect({
-    offset: rowCount(select.offset, 'OFFSET'),
-    limit: rowCount(select.limit, 'LIMIT'),
-    withTies: select.withTies,
-    source,
-    targets: targets.list.map((each) => ({ ...each, expression: regroup(each.expression) })),
-    having: having && regroup(having),
-    windows: windows.list.map((window) => mapWindow(window, regroup)),
-    expansions: expansions.levels.map((calls) => mapTableCalls(calls, regroup)),
-    grouping: grouped ? aggregates.grouping(sets) : null,
-    visibleCount: targets.visibleCount,
-    order,
-    distinct,
+  const [offset, limit] = (['offset', 'limit'] as const).map((clause) => {
+    const [node, name] = [select[clause], clause.toUpperCase()];
+    return (
+      node &&
+      validation.recover(
+        () => requireType(validation, binder.withoutColumns(node, name), name, INT8),
+        null,
+      )
+    );
   });
+  const assignments = targets.list.map(({ column, expression: given }) => {
+    const expression = finish(given);
+    return {
+      column: expression.type === column.type ? column : { ...column, type: expression.type },
+      expression,
+    };
+  });
+  const condition = having && regroup(having);
+  const seriesOf = (value?: Bound): Series | undefined =>
+    grouped ? seriesOfGroups(aggregates.keys, seriesIn(scope)) : seriesIn(scope, value);
+  const planned = {
+    windows: windows.plan(finish, seriesOf),
+    expansions: expansions.levels.map((calls) => mapTableCalls(calls, regroup)),
+  };
+  fills.regroup(regroup);
+
+  const grouping = grouped ? aggregates.grouping(sets) : null;
+  const groupsWhere = (passes: Bound | null): Plan => {
+    const rows = expanded(filtered(from.plan, passes), expandedFirst);
+    if (grouping === null) return rows;
+    const input = aggregates.steps.planOver(rows, grouping.keys, select.from?.kind === 'join');
+    return filtered({ kind: 'aggregate', input, ...grouping }, condition);
+  };
+  validation.faults?.raise();
+  // A join may repeat a series' rows, or leave it rows of NULLs.
+  const series = grouped || select.from?.kind !== 'join' ? seriesOf() : undefined;
+  const retyped = (column: BoundColumn): BoundColumn =>
+    assignments.find((each) => each.column.slot === column.slot)?.column ?? column;
+  return planSelect({
+    ...planned,
+    source: fills.planOver(from.plan, where, grouping, groupsWhere),
+    targets: assignments,
+    columns: withRoles(assignments.slice(0, targets.visibleCount), series),
+    order: order.map((key) => ({ ...key, column: retyped(key.column) })),
+    distinct,
+    limit,
+    withTies: select.withTies,
+    offset,
+  });
+}
+
+/** A sydraQL statement must also bound the time. */
+export function bindWhere(
+  binder: ExpressionBinder,
+  { where, from }: Pick<Select, 'where' | 'from'>,
+): Bound | null {
+  const { validation, scope } = binder;
+  if (validation.language === 'sydraql' && from !== null && 'span' in from)
+    validation.recover(() => requireTimeRange(where, scope, from.span), undefined);
+  return where && validation.recover(() => binder.condition(where, 'WHERE'), null);
 }
 
 /** The sets as positions among the keys, given that of each item of GROUP BY. */
@@ -102,12 +183,13 @@ function bindGroupKey(
   node: Expression,
   binder: ExpressionBinder,
   targets: Targets,
-  { aggregates, windows }: { aggregates: Aggregates; windows: Windows },
+  { aggregates, windows }: Collectors,
 ): Bound {
   const isInput = node.kind === 'column' && binder.scope.has(node.name);
   const bound =
     (isInput ? undefined : targets.referencedBy(node, 'GROUP BY')?.expression) ?? binder.bind(node);
   const { span } = bound;
+  if (binder.validation.faults?.count && bound.kind === 'constant') return FAULTY;
   if (aggregates.usedIn(bound))
     throw new SydraError(
       SqlState.groupingError,
@@ -159,7 +241,10 @@ function ascending(column: BoundColumn): Ordering {
 
 function timeColumnsOf({ relations }: Scope): Bound[] {
   return relations.flatMap(({ columns }) =>
-    columns.filter(({ role }) => role === 'time').map(({ column }) => column),
+    columns
+      .filter(({ role }) => role === 'time')
+      .slice(0, 1)
+      .map(({ column }) => column),
   );
 }
 

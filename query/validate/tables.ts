@@ -1,11 +1,14 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import type { RelationDefinition, ViewDefinition } from '../../catalog/relation.js';
+import { kindOf, type RelationDefinition, type ViewDefinition } from '../../catalog/relation.js';
 import type { SystemRelation } from '../../catalog/system/system-catalog.js';
 import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
 import type { BoundColumn } from '../plan/bound.js';
-import { NO_PUSHDOWN, type Plan, type PlanOf } from '../plan/plan.js';
+import { NO_PUSHDOWN, type Plan, type PlannedQuery, type PlanOf } from '../plan/plan.js';
+import { outputOf } from '../plan/traversal.js';
 import { parseQuery } from '../sql/parse.js';
 import type { Alias, TableReference } from '../tree/query.js';
+import { bindIncremental } from '../views/incremental.js';
+import { bindPoints } from './metrics.js';
 import { validateQuery } from './query.js';
 import { findSystemRelation, findUserRelation, undefinedRelation } from './relation-names.js';
 import {
@@ -39,7 +42,7 @@ export function bindTable(
       relations: [aliased(alias ?? { name: path[0], columns: [] }, scopeColumns(columns))],
     };
   }
-  if (options.language === 'sydraql') return bindMetricOrTable(validation, reference);
+  if (validation.language === 'sydraql') return bindPoints(validation, reference);
 
   // Inside a view, a name means what it did when the view was made.
   const known = validation.viewSources?.find(({ written }) => written === path.join('.'));
@@ -114,7 +117,16 @@ function storedColumn(
 ): BoundColumn {
   const { slot, type, name } = validation.newColumn(columnType(definition), definition.name);
   const origin = { relationId, columnId: definition.id };
-  return { kind: 'column', type, args: [], slot, name, origin, modifier: definition.typeModifier };
+  return {
+    kind: 'column',
+    type,
+    args: [],
+    slot,
+    name,
+    origin,
+    stored: definition,
+    modifier: definition.typeModifier,
+  };
 }
 
 /** The columns are in the order of the definition's. */
@@ -123,24 +135,35 @@ export function bindRelation(
   relation: RelationDefinition,
 ): { plan: Plan; columns: ScopeColumn[] } {
   if (relation.kind === 'view') return bindView(validation, relation);
-  const plan = scanOf(validation, relation);
+  const scan = scanOf(validation, relation);
+  if (relation.view?.populated === false) validation.unpopulated ??= relation.name;
+  const { plan, columns: own } = relation.view?.progress
+    ? bindIncremental(validation, relation, scan)
+    : { plan: scan, columns: outputOf(scan) };
   const { starLimits } = validation.options;
   const starLimit = starLimits.get(relation.id) ?? relation.nextColumnId;
   starLimits.set(relation.id, starLimit);
-  const columns = plan.columns.map(({ column }, i) => {
+  const columns = own.map((column, i) => {
     const { id, name, role } = relation.columns[i];
     return { name, column, role, inStar: id < starLimit };
   });
   return { plan, columns };
 }
 
+export function viewQuery(
+  validation: Validation,
+  view: Pick<ViewDefinition, 'sql' | 'sources'>,
+): PlannedQuery {
+  return validation.withinView(view, () =>
+    validateQuery(validation, parseQuery(view.sql), TOP_LEVEL),
+  );
+}
+
 function bindView(
   validation: Validation,
   view: ViewDefinition,
 ): { plan: Plan; columns: ScopeColumn[] } {
-  const { plan, columns } = validation.withinView(view, () =>
-    validateQuery(validation, parseQuery(view.sql), TOP_LEVEL),
-  );
+  const { plan, columns } = viewQuery(validation, view);
   const own = view.columns.map(({ id, name }, i) => ({
     ...columns[i],
     name,
@@ -166,35 +189,16 @@ function bindSystem(
   };
 }
 
-/** A relation by its exact name or else, as the metric `T.f`, the field `f` of the table `T`. */
-function bindMetricOrTable(validation: Validation, reference: TableReference): BoundFrom {
-  const { definitions, context } = validation.options;
-  const [written] = reference.path;
-  for (let end = written.length; end > 0; end = written.lastIndexOf('.', end - 1)) {
-    const [relation, field] = [
-      definitions.findRelation(context.database, written.slice(0, end)),
-      written.slice(end + 1),
-    ];
-    if (relation === undefined) continue;
-    const { plan, columns: all } = bindRelation(validation, relation);
-    const metric = all.find(({ name, role }) => role === 'field' && name === field);
-    if (end < written.length && metric === undefined) continue;
-    validation.noteSource(written, relation);
-    const columns =
-      metric === undefined
-        ? all
-        : [...all.filter(({ role }) => role !== 'field'), { ...metric, name: 'value' }];
-    const tags = {
-      names: ['tag'],
-      columns: columns.filter(({ role }) => role === 'tag'),
-      qualifiedOnly: true,
-    };
-    return { plan, relations: [{ names: [relation.name], columns }, tags] };
-  }
-  throw undefinedRelation(reference, validation.options);
-}
-
 export function requireTable(relation: RelationDefinition): TableDefinition {
   if (relation.kind === 'table') return relation;
   throw new SydraError(SqlState.wrongObjectType, `"${relation.name}" is not a table`);
+}
+
+/** For a statement that changes rows, which of a materialized view only a refresh may. */
+export function requireBaseTable(relation: RelationDefinition): TableDefinition {
+  if (kindOf(relation) !== 'materialized view') return requireTable(relation);
+  throw new SydraError(
+    SqlState.wrongObjectType,
+    `cannot change materialized view "${relation.name}"`,
+  );
 }

@@ -1,7 +1,7 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
-import { type Bound, sameExpression } from '../plan/bound.js';
+import { type Bound, sameExpression, storedOf } from '../plan/bound.js';
 import type { Assignment } from '../plan/plan.js';
 import type { Expression } from '../tree/expression.js';
 import type { SelectItem } from '../tree/query.js';
@@ -75,7 +75,13 @@ export class Targets {
     const { type, modifier, span } = expression;
     const origin = expression.kind === 'column' ? expression.origin : undefined;
     const target = {
-      column: { ...validation.newColumn(type, name), modifier, origin, span },
+      column: {
+        ...validation.newColumn(type, name),
+        modifier,
+        origin,
+        stored: storedOf(expression),
+        span,
+      },
       expression,
     };
     if (type === UNKNOWN) validation.keepUntyped(target.column, expression);

@@ -8,6 +8,7 @@ import type {
 } from '../../catalog/relation.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import type { Language } from '../functions/registry.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import {
   type Bound,
@@ -18,9 +19,9 @@ import {
   someNode,
 } from '../plan/bound.js';
 import { tooDeep } from '../sql/nesting.js';
+import { Faults } from './faults.js';
 
 export interface ValidationOptions {
-  readonly language: 'sql' | 'sydraql';
   readonly definitions: Definitions;
   readonly context: CallContext;
   /** Validation fills in those that are missing or unknown, from how they are used. */
@@ -47,11 +48,17 @@ export class Validation {
   subqueryDepth = 0;
   /** Whether the plan was chosen by the sizes of tables, which change. */
   usedSizes = false;
+  /** The name of a materialized view that the statement reads, and that has never been filled. */
+  unpopulated: string | undefined;
   /** The relations that the statement itself names, by how it writes them, and the columns it uses. */
   readonly sources = new Map<string, RelationDefinition>();
   readonly usedColumns = new Set<string>();
   /** Those of the view whose text is being validated, if one's is. */
   viewSources: readonly ViewSource[] | null = null;
+
+  /** That of the text being validated, and what gathers its faults if it does not stop at the first. */
+  language: Language = 'sql';
+  faults: Faults | null = null;
 
   constructor(readonly options: ValidationOptions) {}
 
@@ -97,19 +104,37 @@ export class Validation {
   }
 
   /** A fault in a view's text has no place in the statement. */
-  withinView<T>(view: ViewDefinition, work: () => T): T {
+  withinView<T>(view: Pick<ViewDefinition, 'sql' | 'sources'>, work: () => T): T {
     const outer = this.viewSources;
     this.viewSources = view.sources;
     // Views of views can double at each level.
     this.count(view.sql.length);
     try {
-      return work();
+      return this.inLanguage('sql', work);
     } catch (error) {
       if (error instanceof SydraError) error.span = undefined;
       throw error;
     } finally {
       this.viewSources = outer;
     }
+  }
+
+  inLanguage<T>(language: Language, work: () => T): T {
+    const outer = { language: this.language, faults: this.faults };
+    const faults = language === 'sydraql' ? new Faults() : null;
+    Object.assign(this, { language, faults });
+    try {
+      const result = faults === null ? work() : faults.recover<T | undefined>(work, undefined);
+      faults?.raise();
+      return result as T;
+    } finally {
+      Object.assign(this, outer);
+    }
+  }
+
+  /** Where faults are gathered, one in `work` is noted, and gives `fallback`. */
+  recover<T>(work: () => T, fallback: T): T {
+    return this.faults === null ? work() : this.faults.recover(work, fallback);
   }
 
   /** Bounds the nesting of queries and joins, which views and FROM lists hide from the parser. */

@@ -1,112 +1,131 @@
 import { isUtf8 } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
-import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
 import { SqlState, SydraError, toSydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
-import type { Batch } from '../../catalog/vector.js';
-import type { CallContext } from '../../query/functions/scalar-function.js';
-import { runSydraql, StageError, type SydraqlResult } from '../../query/sydraql/run.js';
+import type { ValueContext } from '../../catalog/types/sql-type.js';
+import type { Rows } from '../../query/engine.js';
+import { Profile } from '../../query/execute/profile.js';
+import { Session } from '../../query/session/session.js';
+import { Settings } from '../../query/session/settings.js';
+import { parseSydraql } from '../../query/sydraql/parse.js';
+import { executeSydraql } from '../../query/sydraql/run.js';
+import { diagnosticsOf } from '../../query/validate/faults.js';
+import { streamedAnswer } from '../api/streamed-answer.js';
 import { toUtf8 } from '../text-encoding.js';
 import { readBody } from './body.js';
-import { HttpError } from './http-error.js';
+import { HttpError, toHttpError } from './http-error.js';
 import { jsonRowEncoder } from './json-rows.js';
-import { openSession } from './request-session.js';
+import { DATABASE_QUERY, databaseOf } from './parameters.js';
+import { countAsQuery, replySignal, requireDatabase } from './request-session.js';
 import type { Services } from './services.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
 
-/** `undefined_column` for 42703, and so on. */
-const CONDITION_NAMES = new Map<string, string>(
-  Object.entries(SqlState).map(([name, code]) => [
-    code,
-    name.replace(/[A-Z]/g, '_$&').toLowerCase(),
-  ]),
-);
+const DESCRIPTION = {
+  tag: 'Query',
+  summary: 'Runs one sydraQL statement',
+  query: DATABASE_QUERY,
+  body: { 'text/plain': null },
+  answer: z.object({
+    columns: z.array(z.object({ name: z.string(), type: z.string(), nullable: z.boolean() })),
+    rows: z.array(z.array(z.unknown())),
+    stats: z.looseObject({ rows_scanned: z.int(), rows_emitted: z.int(), trace_id: z.string() }),
+  }),
+};
 
 export function addSydraqlRoute(app: FastifyInstance, { engine, log }: Services): void {
-  app.post('/api/v1/sydraql', async (request, reply) => {
+  app.post('/api/v1/sydraql', { config: { api: DESCRIPTION } }, async (request, reply) => {
+    countAsQuery(engine, reply);
     const body = toUtf8(await readBody(request.raw, LIMITS.statementBytes).catch(asQueryTooLarge));
-    const context = openSession(engine, request, reply).context();
-    const gone = new AbortController();
+    const database = databaseOf(request);
+    const profile = new Profile();
     const failure = (error: unknown): HttpError => {
-      const answer = toQueryError(error);
-      if (answer.status >= 500) log.error({ err: error }, 'a sydraQL query failed');
+      const answer =
+        error instanceof HttpError ? error : toQueryError(toSydraError(error), profile);
+      if (answer.status >= 500) log.error({ err: error }, 'a sydraQL statement failed');
       return answer;
     };
 
-    try {
-      if (!isUtf8(body) || body.includes(0)) {
-        throw new StageError(
-          'parse',
-          new SydraError(SqlState.characterNotInRepertoire, 'the text is not valid UTF-8'),
-        );
-      }
-      const result = runSydraql(engine, body.toString(), context, gone.signal);
-      reply.raw.on('close', () => {
-        gone.abort(new SydraError(SqlState.queryCanceled, 'the client has gone'));
-        void result.batches.return?.();
+    async function* pieces(): AsyncGenerator<string> {
+      const statement = profile.time('parse', () => parseSydraql(textOf(body)));
+      // As any write over HTTP does, an insert makes the database that it names.
+      if (statement.kind !== 'points' || statement.change.kind !== 'insert')
+        requireDatabase(engine, database);
+      const session = new Session(engine, {
+        database,
+        ...request.identity,
+        backendPid: 0,
+        settings: new Settings([]),
+        notify: () => undefined,
       });
-      const startedMs = performance.now();
-      // Until the first rows are in hand, an error can still have its own status.
-      const first = await result.batches.next();
-      const chunks = answer(result, first, context, startedMs, failure);
-      reply.type('application/json; charset=utf-8');
-      return Readable.from(chunks, { objectMode: false });
-    } catch (error) {
-      throw failure(error);
+      let rows: Rows | undefined;
+      try {
+        const startedMs = performance.now();
+        rows = await executeSydraql(session, statement, replySignal(reply), profile);
+        yield* answer(rows, session.context(), profile, startedMs);
+      } finally {
+        await rows?.batches.return?.();
+        session.close();
+      }
     }
+
+    reply.type('application/json; charset=utf-8');
+    const lateError = (error: unknown): string =>
+      `],${JSON.stringify(failure(error).body).slice(1)}`;
+    return streamedAnswer(reply, pieces(), lateError).catch((error: unknown) => {
+      throw failure(error);
+    });
   });
 }
 
+function textOf(body: Buffer): string {
+  if (isUtf8(body) && !body.includes(0)) return body.toString();
+  throw new SydraError(SqlState.characterNotInRepertoire, 'the text is not valid UTF-8');
+}
+
 async function* answer(
-  result: SydraqlResult,
-  first: IteratorResult<Batch>,
-  context: CallContext,
+  { columns, batches }: Rows,
+  context: ValueContext,
+  profile: Profile,
   startedMs: number,
-  failure: (error: unknown) => HttpError,
 ): AsyncGenerator<string> {
-  const columns = result.columns.map(({ name, type }) => ({
+  const described = columns.map(({ name, type }) => ({
     name,
     type: type.displayName,
     nullable: true,
   }));
   const encode = jsonRowEncoder(
-    result.columns.map(({ type }) => type),
+    columns.map(({ type }) => type),
     context,
   );
-  yield `{"columns":${JSON.stringify(columns)},"rows":[`;
+  yield `{"columns":${JSON.stringify(described)},"rows":[`;
   let rowCount = 0;
-  try {
-    for (let next = first; !next.done; next = await result.batches.next()) {
-      yield (rowCount === 0 ? '' : ',') + encode(next.value);
-      rowCount += next.value.rowCount;
-    }
-  } catch (error) {
-    yield `],${JSON.stringify(failure(error).body).slice(1)}`;
-    return;
+  for (let next = await batches.next(); !next.done; next = await batches.next()) {
+    yield (rowCount === 0 ? '' : ',') + encode(next.value);
+    rowCount += next.value.rowCount;
   }
-  yield `],"stats":${JSON.stringify(statistics(result, rowCount, performance.now() - startedMs))}}`;
+  yield `],"stats":${JSON.stringify(statistics(profile, rowCount, performance.now() - startedMs))}}`;
 }
 
-function statistics(
-  { stageMs, profile }: SydraqlResult,
-  rowCount: number,
-  pipelineMs: number,
-): object {
+/** `elapsedMs` has all but the parsing. */
+function statistics(profile: Profile, rowCount: number, elapsedMs: number): object {
+  const { parse, validate, optimize, physical } = profile.stageMs;
   const microseconds = (ms: number): number => Math.round(ms * 1000);
   return {
-    parse_us: microseconds(stageMs.parse),
-    validate_us: microseconds(stageMs.validate),
-    optimize_us: microseconds(stageMs.optimize),
-    physical_us: microseconds(stageMs.physical),
-    pipeline_us: microseconds(pipelineMs),
+    parse_us: microseconds(parse),
+    validate_us: microseconds(validate),
+    optimize_us: microseconds(optimize),
+    physical_us: microseconds(physical),
+    pipeline_us: microseconds(elapsedMs - validate - optimize - physical),
+    rows_scanned: profile.rowsScanned,
     rows_emitted: rowCount,
     trace_id: Array.from(randomBytes(16), (byte) => BASE32[byte % 32]).join(''),
-    operators: profile.operators.map(({ step, rowsOut, elapsedMs }) => ({
-      name: step.kind.replace(/[A-Z]/g, '_$&').toLowerCase(),
-      rows_out: rowsOut,
-      elapsed_ms: microseconds(elapsedMs) / 1000,
+    operators: [...profile.operators.values()].map((each) => ({
+      name: each.step.kind.replace(/[A-Z]/g, '_$&').toLowerCase(),
+      rows_out: each.rowsOut,
+      elapsed_ms: microseconds(each.elapsedMs) / 1000,
     })),
   };
 }
@@ -116,25 +135,17 @@ function asQueryTooLarge(error: unknown): never {
   throw new HttpError(413, 'query_too_large', error.message, { diagnostics: [] });
 }
 
-function toQueryError(error: unknown): HttpError {
-  const stage = error instanceof StageError ? error.stage : undefined;
-  const {
-    code,
-    message,
-    hint,
-    span = null,
-  } = error instanceof StageError ? error.fault : toSydraError(error);
-  const diagnostics = [{ code: CONDITION_NAMES.get(code), message, span, hint }];
-  if (code === SqlState.statementTooComplex)
-    return new HttpError(413, 'query_too_large', message, { diagnostics });
-  if (code === SqlState.insufficientPrivilege)
-    return new HttpError(403, 'forbidden', message, { diagnostics });
-  if (/^(58|XX)/.test(code)) return new HttpError(500, 'execution_error', message, { diagnostics });
-  const name =
-    stage === 'parse'
-      ? 'parse_failed'
-      : stage === 'validate'
-        ? 'validation_failed'
-        : 'execution_error';
-  return new HttpError(400, name, message, { diagnostics });
+function toQueryError(fault: SydraError, { failedStage }: Profile): HttpError {
+  const diagnostics = diagnosticsOf(fault).map(
+    ({ code, error: { message, span = null, hint } }) => ({ code, message, span, hint }),
+  );
+  const answer = (status: number, code: string): HttpError =>
+    new HttpError(status, code, fault.message, { diagnostics });
+  if (fault.code === SqlState.statementTooComplex) return answer(413, 'query_too_large');
+  if (fault.code === SqlState.insufficientPrivilege) return answer(403, 'forbidden');
+  if (fault.code === SqlState.invalidCatalogName) return toHttpError(fault);
+  if (/^(53100|57P|58|XX)/.test(fault.code))
+    return answer(toHttpError(fault).status, 'execution_error');
+  if (failedStage === 'parse') return answer(400, 'parse_failed');
+  return answer(400, failedStage === 'validate' ? 'validation_failed' : 'execution_error');
 }

@@ -1,6 +1,6 @@
 import { toSydraError } from '../../catalog/errors.js';
+import { jobKey, type JobLog, type JobRun } from '../../catalog/job-log.js';
 import { Pacer } from '../../catalog/pacer.js';
-import { jobKey, type JobLog, type JobRun } from '../../query/maintenance/job-log.js';
 import type { Job, JobResult, JobSource } from '../../query/maintenance/job.js';
 import { Serial } from '../../storage/embedded/serial.js';
 import type { Log } from '../../storage/log.js';
@@ -84,8 +84,8 @@ export class Scheduler {
       for (const table of store.definitions.relations(database)) {
         if (table.kind !== 'table') continue;
         const readers = holders.get(table.id) ?? [];
-const failed = readers.find((job) => jobLog.statusOf(job)?.last.outcome === 'failed');
-for (const job of tableJobs(store, database, table, readers)) {
+        const failed = readers.find((job) => jobLog.statusOf(job)?.last.outcome === 'failed');
+        for (const job of tableJobs(store, database, table, readers)) {
           if (signal.aborted) return false;
           keys.add(jobKey(job));
           if (await this.run(this.asRun(job, failed), nowUs)) again = true;

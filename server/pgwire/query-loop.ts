@@ -112,12 +112,16 @@ export class QueryLoop {
       this.inRequest = true;
       this.queryStartUs = this.stateChangeUs = Date.now() * 1000;
     }
-    if ('QE'.includes(message.type)) this.startTimeout();
+    const runsQuery = 'QE'.includes(message.type);
+    const startedMs = performance.now();
+    let failed = false;
+    if (runsQuery) this.startTimeout();
     try {
       await this.handle(message);
       if (endsRequest) await this.session.block.finishRequest();
     } catch (thrown) {
       const error = toSydraError(thrown);
+      failed = true;
       if (error.code === SqlState.internalError)
         this.log.error({ err: thrown }, 'a statement failed');
       if (error.code === SqlState.adminShutdown) throw error;
@@ -128,6 +132,8 @@ export class QueryLoop {
       await this.extended.closePortals();
       if (this.skipping) await this.writer.flush();
     } finally {
+      if (runsQuery)
+        this.session.engine.usage.queries.postgres.add(performance.now() - startedMs, failed);
       this.busy = false;
       clearTimeout(this.timer);
       if (this.controller.signal.aborted) this.controller = new AbortController();

@@ -22,7 +22,6 @@ t.teardown(() => store.close());
 /** The steps of a query's optimized plan. No query here names a system relation. */
 function stepsOf(sql) {
   const validation = new Validation({
-    language: 'sql',
     definitions: store.definitions,
     context: {
       database: 'sydra',

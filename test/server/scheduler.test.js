@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import t from 'tap';
-import { JobLog } from '../../dist/query/maintenance/job-log.js';
+import { JobLog } from '../../dist/catalog/job-log.js';
 import { Scheduler } from '../../dist/server/maintenance/scheduler.js';
 import { MemoryFiles } from '../support/memory-files.js';
 import { DAY_US, HOUR_US, openSqlStore } from '../support/sql-store.js';
@@ -67,7 +67,11 @@ t.test('rounds come at the start and each minute, and a job with a period betwee
   ]);
   let [nowMs, tick] = [0, undefined];
   const clock = t.capture(performance, 'now', () => nowMs);
-  const timer = t.capture(globalThis, 'setInterval', (callback) => ((tick = callback), { unref() {} }));
+  const timer = t.capture(
+    globalThis,
+    'setInterval',
+    (callback) => ((tick = callback), { unref() {} }),
+  );
   scheduler.start();
   timer.restore();
   for (; nowMs < 125_000; nowMs += 1000, tick()) await scheduler.serial.drained();

@@ -1,5 +1,5 @@
 import { PUBLIC } from '../built-in-objects.js';
-import type { ClassEntry, Constraint } from '../relation-entries.js';
+import { type ClassEntry, type Constraint, queryOf } from '../relation-entries.js';
 import { catalogOid } from '../shapes/index.js';
 import { defaultOid, ruleOid } from './relations.js';
 import { type Contents, rowsOf } from './rows.js';
@@ -10,7 +10,8 @@ type Address = readonly [catalog: `pg_${string}`, oid: number, column?: number];
 type Dependency = readonly [dependent: Address, kind: 'n' | 'a' | 'i', on: Address];
 
 function* ofClass(entry: ClassEntry): Generator<Dependency> {
-  const { oid, index, sequence, view } = entry;
+  const { oid, index, sequence } = entry;
+  const view = queryOf(entry);
   const self: Address = ['pg_class', oid];
   if (index?.constraintOid !== undefined) {
     yield [self, 'i', ['pg_constraint', index.constraintOid]];

@@ -1,5 +1,6 @@
 import { ACTIVITY } from './activity.js';
 import { DEPENDENCIES } from './dependencies.js';
+import { MAINTENANCE } from './maintenance.js';
 import { LIVE_RELATIONS, RELATIONS } from './relations.js';
 import { ROLES } from './roles.js';
 import { ROUTINES } from './routines.js';
@@ -24,5 +25,12 @@ export const STABLE_CONTENTS = new Map(
 
 /** Rows that depend on sizes, the clock or the connection. A relation in neither map is empty. */
 export const LIVE_CONTENTS = new Map(
-  Object.entries({ ...ACTIVITY, ...LIVE_RELATIONS, ...LIVE_SERVER, ...ROLES, ...TIME_ZONES }),
+  Object.entries({
+    ...ACTIVITY,
+    ...LIVE_RELATIONS,
+    ...LIVE_SERVER,
+    ...MAINTENANCE,
+    ...ROLES,
+    ...TIME_ZONES,
+  }),
 );

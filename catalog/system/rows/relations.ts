@@ -3,7 +3,7 @@ import type { IndexPart } from '../../table.js';
 import { ACCESS_METHODS, HEAP, named, PUBLIC } from '../built-in-objects.js';
 import { commentsOf } from '../comments.js';
 import { indexText, viewText } from '../definition-text.js';
-import type { Attribute, ClassEntry } from '../relation-entries.js';
+import { type Attribute, type ClassEntry, queryOf } from '../relation-entries.js';
 import { ownerIdOf, relationAcl, roleName } from '../role-entries.js';
 import { classSizeBytes, PAGE_BYTES } from '../sizes.js';
 import type { SystemCatalog } from '../system-catalog.js';
@@ -55,7 +55,9 @@ function classes({ objects, source }: SystemCatalog): Rows {
     reltype: (c) => (c.table || c.view ? c.oid + 1 : 0),
     relowner: ownerIdOf,
     relam: (c) =>
-      c.kind === 'r' ? HEAP.oid : ((c.index && named(ACCESS_METHODS, c.index.method)?.oid) ?? 0),
+      c.kind === 'r' || c.kind === 'm'
+        ? HEAP.oid
+        : ((c.index && named(ACCESS_METHODS, c.index.method)?.oid) ?? 0),
     relfilenode: (c) => c.table?.storageId ?? 0,
     relpages: (c) => Math.ceil(classSizeBytes(definitions, c) / PAGE_BYTES),
     reltuples: (c) => (c.table ? Math.fround(definitions.sizeOf(c.table).rowCount) : -1),
@@ -64,8 +66,8 @@ function classes({ objects, source }: SystemCatalog): Rows {
     relkind: (c) => c.kind,
     relnatts: (c) => (c.table ? c.table.nextColumnId - 1 : c.attributes.length),
     relchecks: (c) => c.table?.checks.length ?? 0,
-    relhasrules: (c) => c.kind === 'v',
-    relispopulated: true,
+    relhasrules: (c) => c.kind === 'v' || c.kind === 'm',
+    relispopulated: (c) => c.table?.view?.populated ?? true,
     relreplident: (c) => (c.table ? 'd' : 'n'),
     relacl: (c) => relationAcl(source, c),
   });
@@ -152,7 +154,7 @@ export const RELATIONS: Contents = {
       seqcache: 1,
     }),
   pg_rewrite: (catalog) =>
-    rowsOf(classesWith(catalog, 'view'), {
+    rowsOf(catalog.objects.classes.all.filter(queryOf), {
       oid: ruleOid,
       rulename: '_RETURN',
       ev_class: (c) => c.oid,
@@ -160,7 +162,7 @@ export const RELATIONS: Contents = {
       ev_enabled: 'O',
       is_instead: true,
       ev_qual: '<>',
-      ev_action: (c) => c.view.sql,
+      ev_action: (c) => queryOf(c)?.sql,
     }),
   pg_description: ({ objects }) =>
     rowsOf(commentsOf(objects), {
@@ -185,6 +187,15 @@ export const RELATIONS: Contents = {
       viewname: (c) => c.name,
       viewowner: (c) => roleName(catalog.source, ownerIdOf(c)),
       definition: (c) => c.view && viewText(c.view),
+    }),
+  pg_matviews: (catalog) =>
+    rowsOf(ofKind(catalog, 'm'), {
+      ...IN_SCHEMA,
+      matviewname: (c) => c.name,
+      matviewowner: (c) => roleName(catalog.source, ownerIdOf(c)),
+      hasindexes: hasIndex,
+      ispopulated: (c) => c.table?.view?.populated,
+      definition: (c) => c.table?.view && viewText(c.table.view),
     }),
   pg_indexes: (catalog) =>
     rowsOf(classesWith(catalog, 'index'), {

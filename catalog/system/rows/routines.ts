@@ -3,7 +3,14 @@ import type { Routine } from '../routines.js';
 import { formatTypeEntry } from '../type-names.js';
 import { type Contents, rowsOf } from './rows.js';
 
-const KINDS = { scalar: 'f', table: 'f', aggregate: 'a', window: 'w' } as const;
+const KINDS = {
+  scalar: 'f',
+  table: 'f',
+  fill: 'f',
+  procedure: 'f',
+  aggregate: 'a',
+  window: 'w',
+} as const;
 
 /** `pg_proc` lists a variadic parameter as the array that it gathers, where there is one. */
 function parameterOids({ parameters, variadic }: Routine): number[] {

@@ -1,4 +1,5 @@
 import { ACCESS } from './access.js';
+import { MAINTENANCE_SHAPES } from './maintenance.js';
 import { SCHEMA_OBJECTS } from './schema-objects.js';
 import { SERVER_STATE } from './server-state.js';
 import { readShapes, type SystemRelation } from './shape.js';
@@ -8,9 +9,14 @@ import { STATISTICS } from './statistics.js';
 import { TYPES_AND_FUNCTIONS } from './types-and-functions.js';
 
 export const SYSTEM_RELATIONS: readonly SystemRelation[] = [
-  ...[SCHEMA_OBJECTS, TYPES_AND_FUNCTIONS, ACCESS, STATISTICS, SERVER_STATE].flatMap((shapes) =>
-    readShapes('pg_catalog', shapes),
-  ),
+  ...[
+    SCHEMA_OBJECTS,
+    TYPES_AND_FUNCTIONS,
+    ACCESS,
+    STATISTICS,
+    SERVER_STATE,
+    MAINTENANCE_SHAPES,
+  ].flatMap((shapes) => readShapes('pg_catalog', shapes)),
   ...[STANDARD_TABLES, STANDARD_OBJECTS].flatMap((shapes) =>
     readShapes('information_schema', shapes),
   ),

@@ -1,4 +1,5 @@
-import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
+import type { MetricMetadata } from '../../../catalog/table.js';
+import type { Int64, SqlType, Value } from '../../../catalog/types/sql-type.js';
 import type { PartialAggregate } from '../../../storage/store.js';
 import type { CallContext, Signature } from '../scalar-function.js';
 
@@ -12,6 +13,11 @@ export interface Reducer<State = unknown> {
   finish(state: State): Value;
 }
 
+/** For a kind of metric, what the step from one sample to the next counts for. */
+export type StepRule = (
+  kind: MetricMetadata['kind'],
+) => (before: Int64, after: Int64, elapsedUs: number) => number;
+
 export interface AggregateFunction extends Signature {
   readonly kind: 'aggregate';
   /** A strict aggregate passes over the rows whose first argument is NULL. */
@@ -24,6 +30,15 @@ export interface AggregateFunction extends Signature {
    * the one that is sorted by. Each step is given them all, and the rows come in that order.
    */
   readonly orderedSet?: boolean;
+  /** Whether it is given each row's time as one more argument. */
+  readonly takesTime?: boolean;
+  /**
+   * Set for one over the steps of a series. For each sample it is given what the step to it counts
+   * for, its length in microseconds (both 0 for a first sample), and a number for the series.
+   */
+  readonly step?: StepRule;
+  /** A hint for the planner: only the row with the least or the greatest last argument matters. */
+  readonly end?: 'first' | 'last';
   /**
    * A hint for the planner: the partial aggregates that the store can work out for a plain field,
    * and an aggregate that takes them as its arguments and gives this one's answer.

@@ -85,7 +85,7 @@ function extremes(parameter: SqlType): AggregateFunction[] {
     const reducer = (type: SqlType): Reducer =>
       folding((best, value) => (sign * type.compare(value, best) >= 0 ? value : best));
     const entry = aggregate(name, [parameter], parameter, reducer(parameter), [name]);
-    return { ...entry, bind: ([type]) => reducer(type) };
+    return { ...entry, end: name === 'min' ? 'first' : 'last', bind: ([type]) => reducer(type) };
   });
 }
 

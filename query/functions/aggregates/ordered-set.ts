@@ -1,5 +1,5 @@
 // The aggregates that are called with WITHIN GROUP, and so get their rows in order.
-import { elementsOf, mapElements, type ArrayValue } from '../../../catalog/types/array-shape.js';
+import { type ArrayValue, elementsOf, mapElements } from '../../../catalog/types/array-shape.js';
 import { ANYARRAY, ANYELEMENT, arrayOf, FLOAT8, INTERVAL } from '../../../catalog/types/index.js';
 import type { Datum, SqlType, Value } from '../../../catalog/types/sql-type.js';
 import { numberOutOfRange } from '../../../catalog/types/value-errors.js';
@@ -16,8 +16,6 @@ type Pick = (sorted: readonly Datum[], fraction: number, context: CallContext) =
 const discrete: Pick = (sorted, fraction) =>
   sorted[Math.max(Math.ceil(fraction * sorted.length), 1) - 1];
 
-type Between<T> = (low: T, high: T, share: number, context: CallContext) => Value;
-
 function intervalOperator(symbol: string, right: SqlType): Evaluate {
   const [entry] = TIME_ARITHMETIC.filter(
     ({ name, parameters }) =>
@@ -30,20 +28,31 @@ const add = intervalOperator('+', INTERVAL);
 const subtract = intervalOperator('-', INTERVAL);
 const multiply = intervalOperator('*', FLOAT8);
 
-const betweenFloats: Between<number> = (low, high, share) => low + share * (high - low);
-const betweenIntervals: Between<Datum> = (low, high, share, at) =>
-  add(at, multiply(at, subtract(at, high, low), share), low);
-
-function continuous<T extends Datum>(between: Between<T>): Pick {
-  return (sorted, fraction, context) => {
-    const position = fraction * (sorted.length - 1);
-    const index = Math.floor(position);
-    if (index === position) return sorted[index];
-    return between(sorted[index] as T, sorted[index + 1] as T, position - index, context);
-  };
+export function betweenFloats(low: number, high: number, share: number): number {
+  return low + share * (high - low);
 }
 
-function checkFractions(given: Datum): Datum {
+/** Is given at least one value. */
+export function continuous<T>(
+  sorted: ArrayLike<T>,
+  fraction: number,
+  between: (low: T, high: T, share: number) => Value,
+): T | Value {
+  const position = fraction * (sorted.length - 1);
+  const index = Math.floor(position);
+  return index === position
+    ? sorted[index]
+    : between(sorted[index], sorted[index + 1], position - index);
+}
+
+const amongFloats: Pick = (sorted, fraction) =>
+  continuous(sorted as number[], fraction, betweenFloats);
+const amongIntervals: Pick = (sorted, fraction, at) =>
+  continuous(sorted, fraction, (low, high, share) =>
+    add(at, multiply(at, subtract(at, high, low), share), low),
+  );
+
+export function checkFractions(given: Datum): Datum {
   for (const fraction of elementsOf([given]) as readonly (number | null)[]) {
     if (fraction === null || (fraction >= 0 && fraction <= 1)) continue;
     throw numberOutOfRange(`percentile value ${fraction} is not between 0 and 1`);
@@ -106,8 +115,8 @@ function mode(
 
 export const ORDERED_SET_AGGREGATES: readonly AggregateFunction[] = [
   ...percentiles('percentile_disc', ANYELEMENT, ANYARRAY, discrete),
-  ...percentiles('percentile_cont', FLOAT8, arrayOf(FLOAT8), continuous(betweenFloats)),
-  ...percentiles('percentile_cont', INTERVAL, arrayOf(INTERVAL), continuous(betweenIntervals)),
+  ...percentiles('percentile_cont', FLOAT8, arrayOf(FLOAT8), amongFloats),
+  ...percentiles('percentile_cont', INTERVAL, arrayOf(INTERVAL), amongIntervals),
   {
     ...ORDERED_SET,
     name: 'mode',

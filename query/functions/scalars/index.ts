@@ -16,7 +16,7 @@ import { QUOTING } from './quoting.js';
 import { REGEXP_FUNCTIONS } from './regexp-functions.js';
 import { STRINGS } from './strings.js';
 import { TIME_ARITHMETIC } from './time-arithmetic.js';
-import { TIME_BUCKETS } from './time-bucket.js';
+
 import { TIME_CONSTRUCTION } from './time-construction.js';
 import { TIME_CONVERSION } from './time-conversion.js';
 import { TIME_SPANS } from './time-spans.js';
@@ -45,6 +45,6 @@ export const SCALAR_FUNCTIONS: readonly ScalarFunction[] = [
   ...TIME_SPANS,
   ...EXTRACTION,
   ...TRUNCATION,
-  ...TIME_BUCKETS,
+
   ...CAST_FUNCTIONS,
 ];

@@ -11,7 +11,7 @@ import { exponential, logarithm, naturalLogarithm, raise, squareRoot } from './n
 
 const TEN = Decimal.fromInteger(10);
 
-function roundTo(value: Decimal, scale: number, rounding: Rounding): Decimal {
+export function roundTo(value: Decimal, scale: number, rounding: Rounding): Decimal {
   return value.round(Math.max(-MAX_WHOLE_DIGITS - 1, Math.min(scale, MAX_SCALE)), rounding);
 }
 

@@ -12,8 +12,8 @@ import {
   US_PER_MINUTE,
   US_PER_SECOND,
 } from '../../../catalog/time/timestamp.js';
-import { parseZoneOffset } from '../../../catalog/time/zone-offset.js';
 import { requireZone } from '../../../catalog/time/zone-abbreviations.js';
+import { parseZoneOffset } from '../../../catalog/time/zone-offset.js';
 import { roundHalfEven } from '../../../catalog/types/float-text.js';
 import {
   DATE,
@@ -30,7 +30,7 @@ import { makeInterval } from '../../../catalog/types/interval.js';
 import type { Int64, Interval } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { contextual, pure, withOptional } from './define.js';
+import { contextual, pure } from './define.js';
 
 function fieldOverflow(what: string, fields: readonly number[], separator: string): SydraError {
   const shown = fields.map((field, index) => String(field).padStart(index === 0 ? 0 : 2, '0'));
@@ -102,5 +102,9 @@ export const TIME_CONSTRUCTION: readonly ScalarFunction[] = [
         fromLocal(makeTimestamp(year, month, day, hour, minute, second), zoneNamed(zone)),
       ),
   ),
-  ...withOptional(0, pure('make_interval', [INT4, ...FIELDS], INTERVAL, intervalOf)),
+  {
+    ...pure('make_interval', [INT4, ...FIELDS], INTERVAL, intervalOf),
+    parameterNames: ['years', 'months', 'weeks', 'days', 'hours', 'mins', 'secs'],
+    defaults: Array<string>(7).fill('0'),
+  },
 ];

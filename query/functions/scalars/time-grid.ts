@@ -1,4 +1,4 @@
-import { SydraError } from '../../../catalog/errors.js';
+import { unlessInvalid } from '../../../catalog/errors.js';
 import type { TimeZone } from '../../../catalog/time/time-zone.js';
 import { isInfinite, US_PER_SECOND } from '../../../catalog/time/timestamp.js';
 import { floorModulo, subtractInt64 } from '../../../catalog/types/int64.js';
@@ -31,12 +31,7 @@ export function withGrid<A extends Datum[]>(
     timeGrid(context, args) {
       const others = args.toSpliced(TIMESTAMP_POSITION, 1);
       if (others.includes(null) || others.includes(undefined)) return undefined;
-      try {
-        return findGrid(context, ...(others as A));
-      } catch (error) {
-        if (error instanceof SydraError) return undefined;
-        throw error;
-      }
+      return unlessInvalid(() => findGrid(context, ...(others as A)));
     },
   };
 }

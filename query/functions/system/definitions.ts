@@ -8,6 +8,7 @@ import {
   viewText,
 } from '../../../catalog/system/definition-text.js';
 import { qualified } from '../../../catalog/system/qualified-names.js';
+import { queryOf } from '../../../catalog/system/relation-entries.js';
 import { formatParameters, type Routine } from '../../../catalog/system/routines.js';
 import { formatTypeEntry } from '../../../catalog/system/type-names.js';
 import {
@@ -43,7 +44,8 @@ function index({ catalog }: CallContext, oid: number, position = 0, pretty = fal
 
 function view({ catalog }: CallContext, relation: number | string): string | null {
   const oid = typeof relation === 'string' ? catalog.oidOf('regclass', relation) : relation;
-  const definition = catalog.objects.classes.get(oid)?.view;
+  const entry = catalog.objects.classes.get(oid);
+  const definition = entry && queryOf(entry);
   return definition ? viewText(definition) : null;
 }
 

@@ -9,7 +9,7 @@ function define(
   result: SqlType,
   evaluate: (at: WindowRow) => Value,
 ): WindowFunction {
-  return { kind: 'window', name, parameters, result, evaluate };
+  return { kind: 'window', name, parameters, result, bind: () => evaluate };
 }
 
 function positive(value: Value | undefined, name: string, code: SqlStateCode): number | null {
@@ -59,11 +59,13 @@ export const WINDOW_FUNCTIONS: readonly WindowFunction[] = [
   define('percent_rank', [], FLOAT8, (at) => at.peerStart / Math.max(at.partitionSize - 1, 1)),
   define('cume_dist', [], FLOAT8, (at) => at.peerEnd / at.partitionSize),
   define('ntile', [INT4], INT4, ntile),
-  ...Object.entries({ lag: -1, lead: 1 }).flatMap(([name, sign]) => [
-    define(name, [ANYELEMENT], ANYELEMENT, shifted(sign)),
-    define(name, [ANYELEMENT, INT4], ANYELEMENT, shifted(sign)),
-    define(name, [ANYCOMPATIBLE, INT4, ANYCOMPATIBLE], ANYCOMPATIBLE, shifted(sign)),
-  ]),
+  ...Object.entries({ lag: -1, lead: 1 }).flatMap(([name, sign]) =>
+    [
+      define(name, [ANYELEMENT], ANYELEMENT, shifted(sign)),
+      define(name, [ANYELEMENT, INT4], ANYELEMENT, shifted(sign)),
+      define(name, [ANYCOMPATIBLE, INT4, ANYCOMPATIBLE], ANYCOMPATIBLE, shifted(sign)),
+    ].map((entry) => ({ ...entry, alongSeries: true })),
+  ),
   define('first_value', [ANYELEMENT], ANYELEMENT, (at) => nthValue(at, 1)),
   define('last_value', [ANYELEMENT], ANYELEMENT, lastValue),
   define('nth_value', [ANYELEMENT, INT4], ANYELEMENT, (at) =>

@@ -17,5 +17,12 @@ export interface WindowRow {
 
 export interface WindowFunction extends Signature {
   readonly kind: 'window';
-  evaluate(at: WindowRow): Value;
+  /** Is called for each partition. What it returns is given the rows in order, and may keep state. */
+  bind(): (at: WindowRow) => Value;
+  /** Whether OVER may be left out, and it then runs along each series in order of time. */
+  readonly alongSeries?: boolean;
+  /** Whether it is given the time that its window is sorted by as one more argument. */
+  readonly takesTime?: boolean;
+  /** Without OVER, the position of an argument that stands for the series' time. */
+  readonly timeArgument?: number;
 }

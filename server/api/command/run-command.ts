@@ -3,7 +3,7 @@ import { Pacer } from '../../../catalog/pacer.js';
 import { done, type Outcome, selected } from '../../../query/session/outcome.js';
 import { durationMs } from '../../../query/session/setting-values.js';
 import { parseSql } from '../../../query/sql/parse.js';
-import { runSydraql, StageError } from '../../../query/sydraql/run.js';
+import { runSydraql } from '../../../query/sydraql/run.js';
 import type { Json } from '../json/json-text.js';
 import { type Runner, startStatement } from './run-sql.js';
 
@@ -28,12 +28,11 @@ export class Command {
     const { session, signal } = this.runner;
     try {
       if (language === 'sql') return await this.startSql(text, values);
-      return selected(runSydraql(session.engine, text, session.context(), signal));
+      return selected(await runSydraql(session, text, signal));
     } catch (error) {
-      const fault = error instanceof StageError ? error.fault : error;
-      if (language === 'sql' && fault instanceof SydraError)
-        session.engine.usage.countIfRefusal(fault);
-      throw fault;
+      if (language === 'sql' && error instanceof SydraError)
+        session.engine.usage.countIfRefusal(error);
+      throw error;
     }
   }
 

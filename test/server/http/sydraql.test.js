@@ -68,6 +68,7 @@ t.test('the shape of an answer', async (t) => {
   );
   t.match(text, '[[3660,9223372036854775807,5]]');
   t.match(json.stats, {
+    rows_scanned: 1,
     rows_emitted: 1,
     parse_us: Number,
     trace_id: /^[A-Z2-7]{16}$/,
@@ -80,7 +81,7 @@ t.test('errors name their stage, cause and place', async (t) => {
     ['select from x', 400, 'parse_failed', 'syntax_error', 'from'],
     ["select 'open", 400, 'parse_failed', 'syntax_error', "'"],
     ['select 1 2', 400, 'parse_failed', 'syntax_error', '2'],
-    ['delete from sys.cpu', 400, 'parse_failed', 'feature_not_supported', 'delete'],
+    ['delete from sys.cpu', 400, 'validation_failed', 'time_range_required', 'sys.cpu'],
     ['select Used from sys.cpu', 400, 'validation_failed', 'time_range_required', 'sys.cpu'],
     [
       'select 1 from sys.cpu where time > 0 or true',
@@ -137,8 +138,13 @@ t.test('errors name their stage, cause and place', async (t) => {
 
 t.test('an error after the first rows ends the document in place of its stats', async (t) => {
   const { write, post } = await startTestServer(t, { mem_limit_bytes: 2 << 20 });
-  await write(Array.from({ length: 40_000 }, (_, i) => `long n=${39_999 - i}i ${i}`));
-  const { status, json } = await post('/api/v1/sydraql', 'select 1 / n from long where time >= 0');
+  await write(
+    Array.from({ length: 40_000 }, (_, i) => `long n=${39_999 - i}i,s="${'x'.repeat(40)}" ${i}`),
+  );
+  const { status, json } = await post(
+    '/api/v1/sydraql',
+    'select s, 1 / n from long where time >= 0',
+  );
   t.equal(status, 200);
   t.match(json, {
     rows: Array,

@@ -1,5 +1,6 @@
 // `time_bucket`, with TimescaleDB's meaning. Buckets are cut in UTC unless a zone is given.
-import { SqlState, SydraError } from '../../../catalog/errors.js';
+import { takingNulls } from '../traits.js';
+import { SqlState, SydraError, unlessInvalid } from '../../../catalog/errors.js';
 import {
   civilFromDays,
   DAYS_TO_2000,
@@ -37,14 +38,14 @@ import type { Int64, Interval } from '../../../catalog/types/sql-type.js';
 import { invalidParameter } from '../../../catalog/types/value-errors.js';
 import { dateToTimestamp } from '../cast-table.js';
 import type { ScalarFunction, TimeGrid } from '../scalar-function.js';
-import { prepared, pure, rememberLast } from './define.js';
-import { gridInZone, withGrid } from './time-grid.js';
+import { prepared, pure, rememberLast } from '../scalars/define.js';
+import { gridInZone, withGrid } from '../scalars/time-grid.js';
 
 const NAME = 'time_bucket';
 /** Monday 2000-01-03, so that weeks start on Mondays. Of a monthly origin only the month counts. */
 const DEFAULT_ORIGIN = (DAYS_TO_2000 + 2) * US_PER_DAY;
 
-function positive<T extends Int64>(width: T): T {
+export function positive<T extends Int64>(width: T): T {
   if (width > 0) return width;
   throw invalidParameter('period must be greater than 0');
 }
@@ -69,18 +70,19 @@ function monthOf(value: Int64): number {
   return monthIndex(civilFromDays(dayOf(value)));
 }
 
-function offsetBucket(width: Interval, value: Int64, offset: Interval): Int64 {
-  return addInterval(bucket(width, addInterval(value, negateInterval(offset), UTC)), offset, UTC);
+function offsetBucket(width: Interval, value: Int64, offset: Interval, origin?: Int64): Int64 {
+  const shifted = addInterval(value, negateInterval(offset), UTC);
+  return addInterval(bucket(width, shifted, origin), offset, UTC);
 }
 
 /**
  * Buckets follow the zone's clocks. Where a bucket's start is skipped, it starts at the jump. Where
  * its start occurs twice, a bucket of a day or more starts at the first, and a shorter one at each.
  */
-function zonedBucket(width: Interval, value: Int64, zone: TimeZone, origin?: Int64): Int64 {
+function zonedBucket(width: Interval, value: Int64, zone: TimeZone, origin: Int64 | null, offset: Interval | null): Int64 {
   if (isInfinite(value)) return value;
-  const localOrigin = origin === undefined ? undefined : toLocal(origin, zone);
-  const start = bucket(width, toLocal(value, zone), localOrigin);
+  const [local, localOrigin] = [toLocal(value, zone), origin === null ? undefined : toLocal(origin, zone)];
+  const start = offset === null ? bucket(width, local, localOrigin) : offsetBucket(width, local, offset, localOrigin);
   if (intervalSpanUs(width) < US_PER_DAY) {
     const last = fromLocal(start, zone);
     if (last <= value && toLocal(last, zone) === start) return checkTimestamp(last);
@@ -125,24 +127,27 @@ const TIMESTAMP_BUCKETS = [TIMESTAMP, TIMESTAMPTZ].flatMap((type) => [
   ),
 ]);
 
-function bindZoned(): (_: unknown, ...args: [Interval, Int64, string, Int64?]) => Int64 {
-  const zoneOf = rememberLast(requireZone);
-  return (_, width, value, zone, origin) => zonedBucket(width, value, zoneOf(zone), origin);
-}
+type ZonedArguments = [width: Interval | null, value: Int64 | null, zone: string | null, origin: Int64 | null, offset: Interval | null];
 
-const ZONED_BUCKETS = [
-  withGrid(
-    prepared(NAME, [INTERVAL, TIMESTAMPTZ, TEXT], TIMESTAMPTZ, bindZoned),
-    (_, width: Interval, zone: string) => grid(width, requireZone(zone), DEFAULT_ORIGIN, 0),
+const ZONED_BUCKET: ScalarFunction = {
+  ...takingNulls(
+    prepared(NAME, [INTERVAL, TIMESTAMPTZ, TEXT, TIMESTAMPTZ, INTERVAL], TIMESTAMPTZ, () => {
+      const zoneOf = rememberLast(requireZone);
+      return (_, ...[width, value, zone, origin, offset]: ZonedArguments) =>
+        width === null || value === null || zone === null ? null : zonedBucket(width, value, zoneOf(zone), origin, offset);
+    }),
   ),
-  withGrid(
-    prepared(NAME, [INTERVAL, TIMESTAMPTZ, TEXT, TIMESTAMPTZ], TIMESTAMPTZ, bindZoned),
-    (_, width: Interval, name: string, origin: Int64) => {
+  parameterNames: ['bucket_width', 'ts', 'timezone', 'origin', 'offset'],
+  defaults: [null, null],
+  timeGrid(_, args) {
+    const [width, , name, origin, offset] = args as ZonedArguments;
+    if (width === null || name === null || offset?.months) return undefined;
+    return unlessInvalid(() => {
       const zone = requireZone(name);
-      return grid(width, zone, toLocal(origin, zone), 0);
-    },
-  ),
-];
+      return grid(width, zone, origin === null ? DEFAULT_ORIGIN : toLocal(origin, zone), offset === null ? 0 : intervalSpanUs(offset));
+    });
+  },
+};
 
 const DATE_BUCKETS = [
   pure(NAME, [INTERVAL, DATE], DATE, (width, date) =>
@@ -162,9 +167,13 @@ const INTEGER_BUCKETS = [INT2, INT4, INT8].flatMap((type: IntegerType) => {
   return [pure(NAME, [type, type], type, floor), pure(NAME, [type, type, type], type, floor)];
 });
 
+function withNames(entry: ScalarFunction): ScalarFunction {
+  const [width, , third] = entry.parameters;
+  const last = third === undefined ? [] : [third === width ? 'offset' : 'origin'];
+  return { ...entry, parameterNames: ['bucket_width', 'ts', ...last] };
+}
+
 export const TIME_BUCKETS: readonly ScalarFunction[] = [
-  ...TIMESTAMP_BUCKETS,
-  ...ZONED_BUCKETS,
-  ...DATE_BUCKETS,
-  ...INTEGER_BUCKETS,
+  ...[...TIMESTAMP_BUCKETS, ...DATE_BUCKETS, ...INTEGER_BUCKETS].map(withNames),
+  ZONED_BUCKET,
 ];

@@ -1,4 +1,4 @@
-import { unsupported } from '../../catalog/errors.js';
+import { unsupported, type Span } from '../../catalog/errors.js';
 import { formatSqlType } from '../../catalog/system/type-names.js';
 import { quoteIdentifier } from '../../catalog/types/identifiers.js';
 import { BOOL, INT4, NUMERIC } from '../../catalog/types/index.js';
@@ -6,26 +6,37 @@ import type { ValueContext } from '../../catalog/types/sql-type.js';
 import { ARRAY, CAST } from '../functions/forms.js';
 import { ROW, SLICE, SUBSCRIPT } from '../functions/record-forms.js';
 import { functionsNamed } from '../functions/registry.js';
-import { type Bound, type BoundOf, isCallTo } from '../plan/bound.js';
+import { type Bound, type BoundOf, isCallTo, type BoundColumn } from '../plan/bound.js';
+
+type NameOf = (column: BoundColumn) => string;
 
 /**
  * Writes a default, a check or an index's expression as SQL, the way that PostgreSQL shows one. The
  * text is what is stored, so it must parse back to the same expression.
  */
-export function printExpression(
-  expression: Bound,
-  context: ValueContext,
-  nameOf: (column: BoundOf<'column'>) => string,
-): string {
+export function printExpression(expression: Bound, context: ValueContext, nameOf: NameOf): string {
+  return write(expression, context, (column) => quoteIdentifier(nameOf(column)), (construct, _, span) => {
+    throw unsupported(`${construct} in a table's definition`, span);
+  });
+}
+
+/** For a reader, who is also shown what SQL has no spelling for. */
+export function describeExpression(expression: Bound, context: ValueContext, nameOf: NameOf): string {
+  return write(expression, context, nameOf, (_, sketch) => sketch);
+}
+
+type Unspellable = (construct: string, sketch: string, span: Span | undefined) => string;
+
+function write(expression: Bound, context: ValueContext, nameOf: NameOf, unspellable: Unspellable): string {
   const print = (node: Bound): string => {
     const args = node.args.map(print);
     switch (node.kind) {
       case 'constant':
         return printConstant(node, context);
       case 'column':
-        return quoteIdentifier(nameOf(node));
+        return nameOf(node);
       case 'call':
-        return printCall(node, args);
+        return printCall(node, args, unspellable);
       case 'and':
       case 'or':
         return `(${args.join(` ${node.kind.toUpperCase()} `)})`;
@@ -34,10 +45,11 @@ export function printExpression(
       case 'case':
         return `CASE ${args.map((arg, i) => `${i === args.length - 1 ? 'ELSE' : i % 2 === 0 ? 'WHEN' : 'THEN'} ${arg}`).join(' ')} END`;
       case 'let':
-        throw unsupported("CASE on a volatile value in a table's definition", node.span);
+        return unspellable('CASE on a volatile value', args[1], node.span);
       case 'parameter':
+        return unspellable('a parameter', `$${node.index + 1}`, node.span);
       case 'subquery':
-        throw unsupported(`a ${node.kind} in a table's definition`, node.span);
+        return unspellable('a subquery', `${node.mode === 'scalar' ? '' : node.mode.toUpperCase()}(subquery)`, node.span);
     }
   };
   return print(expression);
@@ -55,6 +67,7 @@ function printConstant({ type, value }: BoundOf<'constant'>, context: ValueConte
 function printCall(
   { callee: { name }, type, modifier, args: operands, span }: BoundOf<'call'>,
   args: readonly string[],
+ unspellable: Unspellable,
 ): string {
   const [first, second] = args;
   if (name === CAST || name.startsWith('modifier'))
@@ -75,7 +88,7 @@ function printCall(
   if ([ROW, 'nullif', 'greatest', 'least'].includes(name))
     return `${name.toUpperCase()}(${args.join(', ')})`;
   if (functionsNamed(name).length === 0)
-    throw unsupported(`a ${name.split(' ')[0]} in a table's definition`, span);
+    return unspellable(`a ${name.split(' ')[0]}`, `${name.split(' ')[0]}(${args.join(', ')})`, span);
   if (!/^\w/.test(name)) return `(${args.toSpliced(-1, 0, name).join(' ')})`;
-  return `${quoteIdentifier(name)}(${args.join(', ')})`;
+  return `${name.split('.').map(quoteIdentifier).join('.')}(${args.join(', ')})`;
 }

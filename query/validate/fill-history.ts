@@ -1,0 +1,49 @@
+import type { Plan, Assignment } from '../plan/plan.js';
+import { type Bound, type BoundColumn, logic } from '../plan/bound.js';
+import type { RangeBound, FillCall, FillHistory } from '../plan/series-steps.js';
+import { Validation } from './validation.js';
+import { bindOperator, resolveAmong } from './calls.js';
+import { functionsNamed } from '../functions/registry.js';
+import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
+import { filtered, projected } from '../plan/plan-select.js';
+
+interface Parts {
+  readonly rows: Plan;
+  /** The conditions of WHERE that don't bound the time. */
+  readonly rest: readonly Bound[];
+  readonly time: Bound;
+  readonly start: readonly RangeBound[];
+  readonly bucket: BoundColumn;
+  readonly keys: readonly Assignment[];
+  readonly calls: readonly FillCall[];
+  readonly groupsWhere: (condition: Bound) => Plan;
+}
+
+/** Plans the two queries by which a fill finds what to carry into its range. */
+export function planHistory(validation: Validation, { rows, rest, time, start, bucket, keys, calls, groupsWhere }: Parts): FillHistory {
+  const [from, to, latest] = Array.from({ length: 3 }, () => validation.newColumn(time.type));
+  const [after, before] = [bindOperator(validation, '>=', [time, from], undefined), bindOperator(validation, '<=', [time, to], undefined)];
+  const max = resolveAmong(functionsNamed('max'), 'max', [time.type], undefined).callee as AggregateFunction;
+  const keyColumns = keys.map(({ column }) => column);
+  return {
+    start,
+    from,
+    to,
+    columns: calls.map(({ column }) => column),
+    latest: {
+      plan: {
+        kind: 'aggregate',
+        input: filtered(rows, logic('and', [...rest, before])),
+        keys,
+        calls: [{ column: latest, callee: max, args: [time], distinct: false, filter: null, order: [] }],
+        sets: null,
+        groupings: [],
+      },
+      columns: [...keyColumns, latest],
+    },
+    groups: projected(groupsWhere(logic('and', [...rest, after, before])), [
+      ...[...keyColumns, bucket].map((column) => ({ column, expression: column })),
+      ...calls.map(({ column, value }) => ({ column, expression: value })),
+    ]),
+  };
+}
