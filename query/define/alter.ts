@@ -3,7 +3,7 @@ import { kindOf, type RelationDefinition } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import type { Alteration, AlterationOf, DefinitionOf } from '../tree/definition.js';
 import { findUserRelation, ownName } from '../validate/relation-names.js';
-import { requireTable } from '../validate/tables.js';
+import { requireBaseTable, requireTable } from '../validate/tables.js';
 import {
   addFilledColumn,
   dropColumn,
@@ -46,6 +46,7 @@ export async function alter(
       (kind === 'materialized view' && /^(setOptions|renameColumn)$/.test(alteration.kind))
     )
       await alterTable(definer, requireTable(relation), alteration);
+    else if (kind === 'materialized view') requireBaseTable(relation);
     else throw unsupported(`this change of ${kind === 'index' ? 'an index' : 'a view'}`);
   }
   return `ALTER ${object.toUpperCase()}`;

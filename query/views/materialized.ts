@@ -1,10 +1,6 @@
 // A materialized view is a table that only a refresh writes to.
-import { unsupported } from '../../catalog/errors.js';
-import {
-  IDS_PER_RELATION,
-  type MaterializedView,
-  type RelationDefinition,
-} from '../../catalog/relation.js';
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
+import { IDS_PER_RELATION, type MaterializedView } from '../../catalog/relation.js';
 import {
   type ColumnRole,
   emptyTable,
@@ -17,7 +13,6 @@ import { checkViewReads } from '../access/guards.js';
 import { compilePlan } from '../compile.js';
 import { resultColumns, sourcesIn } from '../define/create.js';
 import { claimName, type Definer, newName, saveTable } from '../define/definer.js';
-import { findObject } from '../define/drop.js';
 import { lengthIn, withOptions } from '../define/table-options.js';
 import { assignRoles } from '../define/table-parts.js';
 import { PhysicalPlanner } from '../execute/physical-plan.js';
@@ -27,6 +22,7 @@ import { filtered } from '../plan/plan-select.js';
 import type { DefinitionOf, TableOption } from '../tree/definition.js';
 import { newLocator } from '../validate/modifications.js';
 import { validateQuery } from '../validate/query.js';
+import { requireUserRelation } from '../validate/relation-names.js';
 import { bindRowRules } from '../validate/row-rules.js';
 import { isTimestamp } from '../validate/series.js';
 import { requireTable, scanOf, viewQuery } from '../validate/tables.js';
@@ -108,10 +104,13 @@ export async function refresh(
   definer: Definer,
   { name, withData }: DefinitionOf<'refresh'>,
 ): Promise<string> {
-  const table = requireTable(
-    findObject(definer, 'materialized view', name, false) as RelationDefinition,
-  );
-  if (!withData && table.view?.refresh === 'incremental')
+  const table = requireUserRelation(name, definer.validation().options);
+  if (table.kind !== 'table' || table.view === undefined)
+    throw new SydraError(
+      SqlState.featureNotSupported,
+      `"${table.name}" is not a materialized view`,
+    );
+  if (!withData && table.view.refresh === 'incremental')
     throw unsupported('WITH NO DATA in the refresh of an incremental view');
   await refreshView(definer, table, withData);
   return 'REFRESH MATERIALIZED VIEW';

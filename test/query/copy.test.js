@@ -1,5 +1,5 @@
 // COPY FROM has a one-pass reader beside its general one. Both must give back what COPY TO wrote.
-import { queryWithCopy } from '../support/copy.js';
+import { queryWithCopy } from '../../dist/server/shadowdiff/sql-answer.js';
 import fc from 'fast-check';
 
 import t from 'tap';
