@@ -56,7 +56,7 @@ export async function runServer(
 /** Wires the database, the gateway and the listeners together. */
 class Runtime implements HttpControl {
   /** A reload replaces its `config`. */
-  private readonly services: Services & { config: Config };
+  private readonly services: Omit<Services, 'config'> & { config: Config };
   private readonly shutdown = new AbortController();
   private readonly acme: Acme | undefined;
   private readonly gateway: Gateway;
@@ -101,6 +101,7 @@ class Runtime implements HttpControl {
     this.adminEndpoint = { host, port: httpPort };
     const adminPort = await this.openAdminListener();
     this.renewing = this.acme?.keepRenewed(stopping);
+    this.core.scheduler.start();
 
     const { folder } = this.core;
     const url = localUrl({ host, port: httpPort }, config.tls.required);

@@ -67,6 +67,7 @@ export function addAdminRoutes(
   });
 
   add('POST', 'compact', 'Flushes, applies retention, and merges segments', async () => {
+    await services.scheduler.runNow();
     await store.compact();
     return { status: 'ok' };
   });

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { messageOf, SqlState, SydraError } from '../../catalog/errors.js';
-import { toUtf8 } from '../text-encoding.js';
+import { fromWindows1252, guessEightBitText, toUtf8 } from '../text-encoding.js';
 
 /** A small text file as any editor may have saved it, with `\n` for its line ends. */
 export function readUserFile(path: string, what: string): string {
@@ -11,7 +11,8 @@ export function readUserFile(path: string, what: string): string {
   } catch (error) {
     throw new SydraError(SqlState.configFileError, `could not read ${what}: ${messageOf(error)}`);
   }
-  if (!isUtf8(bytes))
+  const isWestern = !isUtf8(bytes) && guessEightBitText(bytes) === 'windows-1252';
+  if (!isUtf8(bytes) && !isWestern)
     throw new SydraError(SqlState.configFileError, `${path} is not valid UTF-8; save it as UTF-8`);
-  return bytes.toString().replace(/\r*\n|\r/g, '\n');
+  return (isWestern ? fromWindows1252(bytes) : bytes.toString()).replace(/\r*\n|\r/g, '\n');
 }

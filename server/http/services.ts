@@ -6,6 +6,7 @@ import type { Tls } from '../access/tls.js';
 import type { Config } from '../config/schema.js';
 import type { Ingester } from '../ingest/ingester.js';
 import type { WriteMemory } from '../ingest/write-memory.js';
+import type { Scheduler } from '../maintenance/scheduler.js';
 
 /** What the routes work with. */
 export interface Services {
@@ -17,6 +18,7 @@ export interface Services {
   readonly engine: Engine;
   readonly ingester: Ingester;
   readonly writeMemory: WriteMemory;
+  readonly scheduler: Scheduler;
   readonly log: Logger;
   /** Aborted when shutdown begins, so that endless answers can end. */
   readonly stopping: AbortSignal;

@@ -73,7 +73,7 @@ t.has(
   {
     rate_limit: { window: '1m30s', max: 5 },
     admin: { token: 'true', enabled: true },
-    acl: { allowed_hosts: ['d', 'e', undefined], denied_networks: ['::1'] },
+    acl: { allowed_hosts: { length: 2, 0: 'd', 1: 'e' }, denied_networks: ['::1'] },
     upstreams: [{ prefix: '/v1/a' }],
   },
   'sections merge, and lists are replaced',
@@ -92,6 +92,8 @@ for (const encoding of ['utf8', 'utf16le']) {
   t.equal(load(Buffer.from('\ufeffdata_dir = "é"\r\n', encoding)).data_dir, 'é', encoding);
 }
 
+t.equal(load(Buffer.from('data_dir = "caf\xe9 \x80"\r', 'latin1')).data_dir, 'café €');
+
 for (const [contents, message, environment] of [
   ['htp_port = 1', /sydradb.toml: unknown key "htp_port"; did you mean "http_port"\?$/],
   ['port = 1', /did you mean "http_port" or "pg_port"/],
@@ -100,7 +102,7 @@ for (const [contents, message, environment] of [
   ['http_port = "80"', /http_port must be a whole number from 0 to 65535, but is "80"/],
   ['retention.weather = -1', /retention.weather must be a number of days/],
   ['\nhost = ', /line 2, column 8/],
-  [Buffer.from('host = "\xe9"', 'latin1'), /not valid UTF-8/],
+  [Buffer.from('host = "\xe1\xe0\xe7\xe0"', 'latin1'), /not valid UTF-8/],
   ['auth_token = 918273', /auth_token must be text in quotes$/],
   ['auth_token = "918273', /^(?!.*918273).*line 1/s],
   ['[rate_limit]\nwindow = 60', /rate_limit.window must be a duration .*"15s", but is 60$/],
