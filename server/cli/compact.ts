@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.js';
-import { openDataFolder } from '../data-folder.js';
+import { openCore } from '../embedded/core.js';
 import { createLogger } from './logger.js';
 import { existingDataFolder, findServer } from './server-client.js';
 
@@ -8,8 +8,13 @@ export async function compact(config: Config): Promise<void> {
   const path = existingDataFolder(config);
   const server = findServer(config);
   if (server === undefined) {
-    const folder = await openDataFolder(config, await createLogger(config));
-    await folder.store.compact().finally(() => folder.close());
+    const { folder, scheduler, store } = await openCore(config, await createLogger(config));
+    try {
+      await scheduler.runNow();
+      await store.compact();
+    } finally {
+      await folder.close();
+    }
   } else {
     await server.json({ method: 'POST', path: '/__admin/compact' });
   }

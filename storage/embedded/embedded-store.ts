@@ -80,9 +80,7 @@ export class EmbeddedStore implements Store, Committer {
     this.flusher = new Flusher(state, wal);
     this.compactor = new Compactor(state);
     const { flusher, compactor } = this;
-    this.upkeep = new Upkeep({ state, wal, flusher, compactor }, (operations) =>
-      this.log(operations),
-    );
+    this.upkeep = new Upkeep({ state, wal, flusher, compactor }, this);
   }
 
   /** Opens or creates a store, and recovers whatever a crash left in it. */

@@ -5,20 +5,28 @@ import { toStorageError } from '../files/framing.js';
 import { dropHiddenRows, planHorizon } from '../retention/expire.js';
 import { forgetEmptySeries } from '../series/forget.js';
 import type { Downsampled, HorizonLimit, Reclaimed } from '../store.js';
-import type { Operation } from '../wal/operations.js';
+import type { Committer } from '../transaction/embedded-transaction.js';
 
 /** The work on stored rows that the store does only when it is asked to. */
 export class Upkeep {
   constructor(
     private readonly parts: StoreParts,
-    private readonly log: (operations: readonly Operation[]) => void,
+    private readonly committer: Pick<Committer, 'log' | 'settle'>,
   ) {}
 
-  expire({ id, storageId, name }: TableDefinition, nowUs: number, limit?: HorizonLimit): Promise<Reclaimed> {
+  expire(
+    { id, storageId, name }: TableDefinition,
+    nowUs: number,
+    limit?: HorizonLimit,
+  ): Promise<Reclaimed> {
     const { state, compactor } = this.parts;
     return this.doing(`apply retention to "${name}"`, async () => {
       const table = state.schema.relationById(id);
-      if (table?.kind === 'table') this.log(planHorizon(state, table, nowUs, limit));
+      const operations = table?.kind === 'table' ? planHorizon(state, table, nowUs, limit) : [];
+      if (operations.length > 0) {
+        this.committer.log(operations);
+        await this.committer.settle();
+      }
       const dropped = await dropHiddenRows(this.parts, storageId, false);
       const rewritten = await compactor.compact(storageId, 'cut');
       await this.forget(storageId, false);
@@ -56,7 +64,9 @@ export class Upkeep {
     const { state, compactor } = this.parts;
     const table = state.liveTable(storageId);
     if (table === undefined || state.storage(table).lostRowsAt === null) return false;
-    return compactor.exclusively(() => forgetEmptySeries(state, storageId, full, this.log));
+    return compactor.exclusively(() =>
+      forgetEmptySeries(state, storageId, full, (operations) => this.committer.log(operations)),
+    );
   }
 
   private async doing<T>(action: string, work: () => Promise<T>): Promise<T> {

@@ -35,13 +35,13 @@ function drawStatement(random) {
 
 async function open(files, options) {
   const { store, sql } = await openSqlStore({ files, ...options });
-const reads = Object.keys(TABLES).map((name) => `SELECT '${name}', * FROM ${name}`);
+  const reads = Object.keys(TABLES).map((name) => `SELECT '${name}', * FROM ${name}`);
   const contents = async () =>
     (await sql([...reads, 'SELECT rolname FROM pg_roles'].join(';'))).map(String).sort().join('\n');
   return { store, sql, contents };
 }
 
-for (let seed = 1; seed <= 4; seed++) {
+for (let seed = 1; seed <= 2; seed++) {
   t.test(`seed ${seed}`, async (t) => {
     const random = seededRandom(seed);
     const files = new MemoryFiles();

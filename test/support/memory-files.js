@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { basename, dirname } from 'node:path';
 
 const SECTOR_BYTES = 512;
@@ -100,6 +101,16 @@ export class MemoryFiles {
 
   pathsEndingIn(suffix) {
     return [...this.entries.keys()].filter((path) => basename(path).endsWith(suffix)).sort();
+  }
+
+  /** The same for two that hold the same. */
+  fingerprint() {
+    const hash = createHash('sha1');
+    for (const path of this.pathsEndingIn('')) {
+      const { bytes } = this.entries.get(path);
+      hash.update(`${path} ${bytes.length}`).update(bytes);
+    }
+    return hash.digest('hex');
   }
 
   /** What a killed process leaves: all that was written. */

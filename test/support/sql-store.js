@@ -1,5 +1,5 @@
 import { RoleId } from '../../dist/catalog/role.js';
-import { Engine } from '../../dist/query/engine.js';
+
 import { Session } from '../../dist/query/session/session.js';
 import { Settings } from '../../dist/query/session/settings.js';
 import { loadSqlGrammar } from '../../dist/query/sql/parse.js';
@@ -12,8 +12,7 @@ await loadSqlGrammar();
 /** A store as `openStore` gives it, with SQL sessions and its jobs, but no server or scheduler. */
 export async function openSqlStore(options) {
   const opened = await openStore(options);
-  const { store } = opened;
-  const engine = new Engine(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 });
+  const { store, engine } = opened;
   let sessions = 0;
 
   /** Gives a function that runs statements, and returns the rows of all. */
@@ -30,7 +29,7 @@ export async function openSqlStore(options) {
       const rows = [];
       for await (const outcome of session.executeText(text, new AbortController().signal)) {
         if (!outcome.rows) continue;
- rows.push(...(await collect({ [Symbol.asyncIterator]: () => outcome.rows.batches })));
+        rows.push(...(await collect({ [Symbol.asyncIterator]: () => outcome.rows.batches })));
       }
       await session.block.finishRequest();
       return rows;

@@ -1,3 +1,4 @@
+import { Engine } from '../../dist/query/engine.js';
 import { Pacer } from '../../dist/catalog/pacer.js';
 import { valueAt } from '../../dist/catalog/vector.js';
 import { Ingester } from '../../dist/server/ingest/ingester.js';
@@ -15,11 +16,12 @@ export async function openStore(options) {
     fsync: 'always',
     syncWithinMs: 2000,
     memtableMaxBytes: 2 ** 30,
-    
+
     log: { debug() {}, info: note, warn: note, error: note },
     ...options,
   });
-  const ingester = new Ingester(store);
+  const engine = new Engine(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 });
+  const ingester = new Ingester(store, engine);
 
   const ingest = (body, format = 'line-protocol', unit = 'ns') =>
     ingester.ingest({
@@ -34,9 +36,9 @@ export async function openStore(options) {
     if (badLines.length > 0) throw new Error(JSON.stringify(badLines[0]));
   }
 
-  /** Rows as objects without their NULLs, one series after another. */
+  /** Rows as objects without their NULLs, one series after another. It takes a definition too. */
   async function rows(name, request = {}, snapshot = undefined) {
-    const table = store.definitions.findRelation('sydra', name);
+    const table = typeof name === 'string' ? store.definitions.findRelation('sydra', name) : name;
     if (table === undefined) return [];
     const { columns } = table;
     const defaults = {
@@ -61,7 +63,7 @@ export async function openStore(options) {
     }
   }
 
-  return { store, logs, ingest, write, rows };
+  return { store, engine, logs, ingest, write, rows };
 }
 
 export async function collect(batches) {
