@@ -4,7 +4,7 @@ import { type ColumnDefinition, type TableDefinition, timeColumnOf } from './tab
 import { compareText } from './types/code-points.js';
 import { FLOAT4, FLOAT8, INT2, INT4, INT8, NUMERIC } from './types/index.js';
 
-/** One numeric field of a table that has a time column. */
+/** One numeric field of a table that has a time column. A materialized view has none. */
 export interface Metric {
   readonly name: string;
   readonly table: TableDefinition;
@@ -24,14 +24,14 @@ export function keyOf(column: ColumnDefinition): string {
   return column.ingestKey ?? column.name;
 }
 
-export function isNumericField({ role, typeOid }: ColumnDefinition): boolean {
+function isNumericField({ role, typeOid }: ColumnDefinition): boolean {
   return role === 'field' && NUMERIC_OIDS.has(typeOid);
 }
 
 /** The field `value` of table `T` is the metric `T`, and any other field `f` is `T.f`. */
 function metricOf(table: TableDefinition, column: ColumnDefinition): Metric | undefined {
   const [time, key] = [timeColumnOf(table), keyOf(column)];
-  if (time === undefined || !isNumericField(column)) return undefined;
+  if (time === undefined || table.view !== undefined || !isNumericField(column)) return undefined;
   return { name: key === 'value' ? table.name : `${table.name}.${key}`, table, time, column };
 }
 

@@ -74,7 +74,7 @@ function queryMetrics({ engine: { usage, backends } }: Services): MetricFamily[]
   ];
 }
 
-function memoryMetrics({ store, config, writeMemory }: Services): MetricFamily[] {
+function memoryMetrics({ store, engine, config, writeMemory }: Services): MetricFamily[] {
   const { rss, heapUsed, external } = process.memoryUsage();
   const { user, system } = process.cpuUsage();
   return [
@@ -92,6 +92,11 @@ function memoryMetrics({ store, config, writeMemory }: Services): MetricFamily[]
       'sydradb_request_body_bytes',
       'Memory held by writes being read.',
       () => writeMemory.heldBytes,
+    ),
+    figure(
+      'sydradb_query_memory_bytes',
+      'Working memory of running queries.',
+      () => engine.memory.usedBytes,
     ),
     figure('process_resident_memory_bytes', 'Resident memory of the process.', () => rss),
     figure('nodejs_heap_size_used_bytes', "The main thread's JavaScript heap.", () => heapUsed),

@@ -5,6 +5,7 @@ export const API_LIMITS = {
   bodyBytes: 256 * 1024,
   labels: 256,
   labelValues: 100_000,
+  sydraqlParameters: 10_000,
   notices: 100,
   grafanaTargets: 100,
   /** Of all the frames of one answer, which is held in memory to be sent by columns. */

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { loadSeriesHash } from '../../catalog/metric.js';
+
 import { addCompatRoutes } from '../http/compat-routes.js';
 import { addIngestRoutes } from '../http/ingest-routes.js';
 import type { Services } from '../http/services.js';
@@ -15,7 +15,6 @@ import { addTailRoute } from './tail/tail-route.js';
 
 /** Every route by which data comes in or goes out. */
 export function addApiRoutes(app: FastifyInstance, services: Services): void {
-  app.addHook('onReady', loadSeriesHash);
   addIngestRoutes(app, services);
   addSydraqlRoute(app, services);
   addCommandRoute(app, services);

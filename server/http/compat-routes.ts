@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { DATABASE_QUERY } from './parameters.js';
-import { openSession } from './request-session.js';
+import { DATABASE_QUERY, databaseOf } from './parameters.js';
+import { newSession } from './request-session.js';
 import type { Services } from './services.js';
 
 const COUNTS = z.object({ statements: z.int(), constructs: z.record(z.string(), z.int()) });
@@ -20,8 +20,13 @@ const STATS = {
 
 /** Shows what the server tells PostgreSQL's clients of itself, and what they ask that it refuses. */
 export function addCompatRoutes(app: FastifyInstance, { engine }: Services): void {
-  app.get('/debug/compat/catalog', { config: { api: CATALOG } }, (request, reply) =>
-    openSession(engine, request, reply).context().catalog.describe(),
-  );
+  app.get('/debug/compat/catalog', { config: { api: CATALOG } }, (request) => {
+    const session = newSession(engine, request.identity, { database: databaseOf(request) });
+    try {
+      return session.context().catalog.describe();
+    } finally {
+      session.close();
+    }
+  });
   app.get('/debug/compat/stats', { config: { api: STATS } }, () => engine.usage.report());
 }

@@ -1,4 +1,4 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
+import { CONDITION_NAMES, SqlState, SydraError } from '../../catalog/errors.js';
 
 /** An answer of `{error, code, status}`, and whatever `extra` adds to that. */
 export class HttpError extends Error {
@@ -47,14 +47,6 @@ export function toHttpError(error: unknown): HttpError {
     'an internal error occurred; the log has the details',
   );
 }
-
-/** `undefined_column` for 42703, and so on. */
-export const CONDITION_NAMES: ReadonlyMap<string, string> = new Map(
-  Object.entries(SqlState).map(([name, code]) => [
-    code,
-    name.replace(/[A-Z]/g, '_$&').toLowerCase(),
-  ]),
-);
 
 /** SQLSTATEs that are no fault of a statement's, and those that mean it lost to another. */
 const SERVER_FAULT = /^(53|57P|58|F0|XX)/;

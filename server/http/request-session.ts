@@ -1,10 +1,10 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Engine } from '../../query/engine.js';
 import { Session, type SessionOptions } from '../../query/session/session.js';
 import { Settings } from '../../query/session/settings.js';
 import type { Identity } from '../access/access.js';
-import { databaseOf } from './parameters.js';
+
 import { whenClosed } from './reply-close.js';
 
 export interface RequestSessionOptions {
@@ -27,13 +27,6 @@ export function newSession(
   requireDatabase(engine, database);
   const settings = new Settings(writable ? [] : [['default_transaction_read_only', 'on']]);
   return new Session(engine, { database, ...identity, backendPid: 0, settings, notify });
-}
-
-/** A read-only session in the request's database, which ends with the reply. */
-export function openSession(engine: Engine, request: FastifyRequest, reply: FastifyReply): Session {
-  const session = newSession(engine, request.identity, { database: databaseOf(request) });
-  whenClosed(reply, () => session.close());
-  return session;
 }
 
 /** Counts the request among the server's queries, once it has been answered. */

@@ -8,9 +8,9 @@ import { isObject } from '../json/schemas.js';
 import { clockOf, PRECISION } from '../json/times.js';
 import { encodeBatch } from '../json/values.js';
 import { API_LIMITS } from '../limits.js';
-import { numbered, type Parameters } from './parameters.js';
+import type { Parameters } from './parameters.js';
 import { RESULT_FORMATS } from './result-formats.js';
-import { Command, LANGUAGES } from './run-command.js';
+import { Command, LANGUAGE } from './run-command.js';
 import { batchesOf } from './run-sql.js';
 
 const FORMAT = z
@@ -21,7 +21,7 @@ const FORMAT = z
 const QUERY = z.object({ precision: PRECISION, format: FORMAT });
 
 const COMMAND = z.strictObject({
-  language: z.enum(LANGUAGES).default('sql'),
+  language: LANGUAGE,
   command: z
     .string()
     .min(1)
@@ -83,8 +83,7 @@ async function* answer(
   const command = new Command({ session, clock, signal });
   call.onEnd(() => command.end());
 
-  const { text, values } = numbered(body.command, body.params ?? []);
-  const outcome = await command.start(body.language, text, values);
+  const outcome = await command.start(body.language, body.command, body.params ?? []);
   const writer = RESULT_FORMATS[format](outcome.rows?.columns ?? [], session.context(), clock);
   if (format === 'csv') reply.type('text/csv; charset=utf-8; header=present');
   else call.endWithError = (error) => writer.end(error.body);

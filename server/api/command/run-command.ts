@@ -1,13 +1,20 @@
+import { z } from 'zod';
 import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { Pacer } from '../../../catalog/pacer.js';
+import { type Batch, valueAt } from '../../../catalog/vector.js';
 import { done, type Outcome, selected } from '../../../query/session/outcome.js';
 import { durationMs } from '../../../query/session/setting-values.js';
 import { parseSql } from '../../../query/sql/parse.js';
-import { runSydraql } from '../../../query/sydraql/run.js';
-import type { Json } from '../json/json-text.js';
+import { parseSydraql } from '../../../query/sydraql/parse.js';
+import { executeSydraql } from '../../../query/sydraql/run.js';
+import { numbered, type Parameters } from './parameters.js';
+import { withLiterals } from './sydraql-parameters.js';
+
 import { type Runner, startStatement } from './run-sql.js';
 
-export const LANGUAGES = ['sql', 'sydraql'] as const;
+export const LANGUAGE = z.enum(['sql', 'sydraql']).default('sql');
+
+export type Language = z.output<typeof LANGUAGE>;
 
 /** Runs a request's statements as one transaction, as PostgreSQL runs those of one message. */
 export class Command {
@@ -20,18 +27,12 @@ export class Command {
   }
 
   /** Runs all but the last statement, and starts that. */
-  async start(
-    language: (typeof LANGUAGES)[number],
-    text: string,
-    values: readonly Json[],
-  ): Promise<Outcome> {
-    const { session, signal } = this.runner;
+  async start(language: Language, text: string, parameters: Parameters): Promise<Outcome> {
+    if (language === 'sydraql') return this.startSydraql(text, parameters);
     try {
-      if (language === 'sql') return await this.startSql(text, values);
-      return selected(await runSydraql(session, text, signal));
+      return await this.startSql(numbered(text, parameters));
     } catch (error) {
-      if (language === 'sql' && error instanceof SydraError)
-        session.engine.usage.countIfRefusal(error);
+      if (error instanceof SydraError) this.runner.session.engine.usage.countIfRefusal(error);
       throw error;
     }
   }
@@ -50,7 +51,7 @@ export class Command {
     clearTimeout(this.timer);
   }
 
-  private async startSql(text: string, values: readonly Json[]): Promise<Outcome> {
+  private async startSql({ text, values }: ReturnType<typeof numbered>): Promise<Outcome> {
     const { session, signal } = this.runner;
     const statements = parseSql(text);
     if (statements.length !== 1 && values.length > 0)
@@ -71,6 +72,25 @@ export class Command {
       outcome = await startStatement(this.runner, statement, values);
     }
     return outcome;
+  }
+
+  private async startSydraql(text: string, parameters: Parameters): Promise<Outcome> {
+    const { session, signal } = this.runner;
+    const filled = withLiterals(text, parameters);
+    try {
+      const statement = parseSydraql(filled);
+      const rows = await executeSydraql(session, statement, signal);
+      if (statement.kind === 'query') return selected(rows);
+      if (statement.kind === 'explain') return { rows, tag: () => 'EXPLAIN' };
+      // A change gives one row, with how many rows it affected.
+      const counts = (await rows.batches.next()).value as Batch;
+      const verb = statement.change.kind === 'insert' ? 'INSERT 0' : 'DELETE';
+      return done(`${verb} ${valueAt(counts.columns[0], 0) as number}`, rows.columns, [counts]);
+    } catch (error) {
+      // The place would be one in a text that the client never saw.
+      if (error instanceof SydraError && filled !== text) error.span = undefined;
+      throw error;
+    }
   }
 
   /** An earlier statement of the command may have set one. */

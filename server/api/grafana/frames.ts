@@ -5,6 +5,7 @@ import { BOOL, FLOAT4, FLOAT8, INT2, INT4, INT8, NUMERIC } from '../../../catalo
 import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
 import { valueAt } from '../../../catalog/vector.js';
 import type { Rows } from '../../../query/engine.js';
+import type { MemoryShare } from '../../../query/execute/run.js';
 import { batchesOf, type Runner } from '../command/run-sql.js';
 import { isTimestamp, valueEncoder } from '../json/values.js';
 import { API_LIMITS } from '../limits.js';
@@ -42,6 +43,7 @@ export class FrameWriter {
   constructor(
     private readonly runner: Runner,
     private readonly pacer: Pacer,
+    private readonly memory: MemoryShare,
   ) {}
 
   /** The pieces of one frame's JSON. */
@@ -55,7 +57,9 @@ export class FrameWriter {
         const cells = pieces.length === 0 ? [] : [''];
         for (let row = 0; row < batch.rowCount; row++)
           cells.push(this.counted(encoders[i](valueAt(batch.columns[i], row))));
-        pieces.push(cells.join(','));
+        const piece = cells.join(',');
+        this.memory.grow(piece.length);
+        pieces.push(piece);
         if (pacer.due) await pacer.pause();
       }
     }

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { Rights } from '../../../catalog/role.js';
 import { type ColumnRole, columnType, timeColumnOf } from '../../../catalog/table.js';
+import { MemoryShare } from '../../../query/execute/run.js';
 import { HttpError, toStatementError } from '../../http/http-error.js';
 import { badParameter } from '../../http/parameters.js';
 import { requireDatabase } from '../../http/request-session.js';
@@ -105,7 +106,9 @@ async function* results(
   };
 
   const runner = { session: call.session(), clock, signal: call.signal };
-  const writer = new FrameWriter(runner, call.pacer);
+  const memory = new MemoryShare(call.services.engine.memory);
+  call.onEnd(() => memory.release());
+  const writer = new FrameWriter(runner, call.pacer, memory);
   // All are worked out before any is sent, so that a refusal has its status.
   const answers: string[][] = [];
   for (const target of targets) {

@@ -8,14 +8,17 @@ import { PhysicalPlanner } from '../../../query/execute/physical-plan.js';
 import { keepRows, rowsWhere } from '../../../query/execute/vectors.js';
 import type { Session } from '../../../query/session/session.js';
 import { parseSql } from '../../../query/sql/parse.js';
+import { parseSydraql } from '../../../query/sydraql/parse.js';
 import type { Expression } from '../../../query/tree/expression.js';
 import { selectOf } from '../../../query/tree/query.js';
 import { ExpressionBinder } from '../../../query/validate/expressions.js';
 import { rowOf } from '../../../query/validate/row-rules.js';
 import { Scope, scopeColumns, TOP_LEVEL } from '../../../query/validate/scope.js';
 import { Validation } from '../../../query/validate/validation.js';
+import type { Language } from '../command/run-command.js';
 
-const SQL_PREFIX = 'SELECT WHERE ';
+/** Makes a statement of a condition, in either language. */
+const PREFIX = 'SELECT 1 WHERE ';
 
 /** A tail's `where`: a condition on one row of a table. */
 export class RowFilter {
@@ -24,10 +27,11 @@ export class RowFilter {
 
   constructor(
     private readonly session: Session,
+    private readonly language: Language,
     text: string,
     private readonly pacer: Pacer,
   ) {
-    this.condition = inCondition(() => parseCondition(text));
+    this.condition = inCondition(() => parseCondition(language, text));
   }
 
   /** Raises an error if the condition does not suit the table. */
@@ -54,7 +58,9 @@ export class RowFilter {
     const binder = ExpressionBinder.forClause(validation, scope, 'WHERE').allowing({
       subqueries: "a tail's condition",
     });
-    const bound = inCondition(() => binder.condition(this.condition, 'WHERE'));
+    const bound = inCondition(() =>
+      validation.inLanguage(this.language, () => binder.condition(this.condition, 'WHERE')),
+    );
     const compiler = new ExpressionCompiler(row, new PhysicalPlanner(validation.context));
     this.compiled = { table, evaluate: compiler.compile(bound) };
     return this.compiled.evaluate;
@@ -73,16 +79,20 @@ export class RowFilter {
   }
 }
 
-function parseCondition(text: string): Expression {
-  const statements = parseSql(SQL_PREFIX + text);
-  const { statement } = statements[0]();
-  if (statements.length === 1 && statement.kind === 'query' && statement.query.kind === 'select') {
-    const { where } = statement.query;
-    const bare = selectOf({ items: [], where });
-    const isBare = Object.entries(bare).every(([clause, value]) =>
-      isDeepStrictEqual(Reflect.get(statement.query, clause), value),
+function parseCondition(language: Language, text: string): Expression {
+  const statements =
+    language === 'sql'
+      ? parseSql(PREFIX + text).map((translate) => translate().statement)
+      : [parseSydraql(PREFIX + text)];
+  const [first] = statements;
+  const query = statements.length === 1 && first.kind === 'query' ? first.query : undefined;
+  const select = query?.kind === 'sydraql' ? query.select : query;
+  if (select?.kind === 'select' && select.where !== null && select.fill === undefined) {
+    const { items, where, span } = select;
+    const isBare = Object.entries(selectOf({ items, where, span })).every(([clause, value]) =>
+      isDeepStrictEqual(Reflect.get(select, clause), value),
     );
-    if (where !== null && isBare) return where;
+    if (isBare) return where;
   }
   throw new SydraError(SqlState.syntaxError, '?where= must be a condition, and no more');
 }
@@ -94,7 +104,7 @@ function inCondition<T>(work: () => T): T {
   } catch (error) {
     if (error instanceof SydraError && error.span !== undefined) {
       const { start, end } = error.span;
-      error.span = { start: start - SQL_PREFIX.length, end: end - SQL_PREFIX.length };
+      error.span = { start: start - PREFIX.length, end: end - PREFIX.length };
     }
     throw error;
   }

@@ -8,6 +8,7 @@ import { readQuery } from '../../http/parameters.js';
 import { newSession, replySignal } from '../../http/request-session.js';
 import type { Services } from '../../http/services.js';
 import { SseHub } from '../../http/sse.js';
+import { LANGUAGE } from '../command/run-command.js';
 import { clockOf, TIMED_QUERY } from '../json/times.js';
 import { API_LIMITS } from '../limits.js';
 import { RowFilter } from './row-filter.js';
@@ -16,6 +17,7 @@ import { requireReadable, Tail } from './tail.js';
 const QUERY = TIMED_QUERY.extend({
   table: z.string().describe("The table's exact name."),
   where: z.string().optional().describe('A condition that a row must pass.'),
+  language: LANGUAGE.describe('That of `where`.'),
 });
 
 const api = {
@@ -35,7 +37,9 @@ export function addTailRoute(app: FastifyInstance, { engine, stopping, log }: Se
       const table = findTable(session, query.table);
       const pacer = new Pacer(replySignal(reply));
       const filter =
-        query.where === undefined ? undefined : new RowFilter(session, query.where, pacer);
+        query.where === undefined
+          ? undefined
+          : new RowFilter(session, query.language, query.where, pacer);
       filter?.compile(table);
       const stream = hub.join(reply);
       const tail = new Tail(stream, { session, filter, pacer, clock: clockOf({ query }) });
@@ -61,7 +65,7 @@ export function addTailRoute(app: FastifyInstance, { engine, stopping, log }: Se
 
 function findTable(session: Session, name: string): TableDefinition {
   const table = session.engine.store.definitions.findRelation(session.database, name);
-  if (table?.kind !== 'table')
+  if (table?.kind !== 'table' || table.view !== undefined)
     throw new HttpError(404, 'table_not_found', `there is no table "${name}"`);
   requireReadable(session, table);
   return table;

@@ -131,6 +131,35 @@ t.test('sydraQL runs too', async (t) => {
   });
 });
 
+t.test('sydraQL changes rows, and takes parameters', async (t) => {
+  const { api, command, rows } = await setUp(t);
+  const language = 'sydraql';
+  const host = "c'); -- $1";
+  const insert = 'insert into m (time, tag.host, v) values ($1, $2, 1-$3)';
+  t.strictSame((await command(insert, { language, params: [30, host, -5] })).json, {
+    result: [{ rows_affected: 1 }],
+    tag: 'INSERT 0 1',
+  });
+  const select = `select host, v, ':h' as s from m -- it's :h
+    where time >= :from and host = :h and host !~ /:h'/ and time < 2000-01-01T00:00:00Z`;
+  t.strictSame(await rows(select, { language, params: { from: 30, h: host } }), [
+    { host, v: 6, s: ':h' },
+  ]);
+  const [id] = (await api('query/find', { tags: { host: 'b' } })).json;
+  t.match(await command('delete from by_id($1) where time > 0', { language, params: [id] }), {
+    json: { tag: 'DELETE 1' },
+  });
+  t.match(await command('explain select v from m where time > 0', { language }), {
+    json: { tag: 'EXPLAIN' },
+  });
+  await refuses(t, api, 'command/sydra', [
+    [{ language, command: 'select $2', params: [1] }, /no parameter \$2/],
+    [{ language, command: 'select $1', params: [[1]] }, /must be a string, a number/],
+    [{ language, command: "select $1, 'open", params: [1] }, /not closed/],
+    [{ language, command: `select ${'$1,'.repeat(10_001)}`, params: [1] }, /limit of 10000/],
+  ]);
+});
+
 t.test('errors name their cause and place', async (t) => {
   const { api, command } = await setUp(t);
   t.match(await command('SELECT hots FROM m'), {

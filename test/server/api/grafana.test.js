@@ -163,3 +163,18 @@ t.test('a wrong target leaves the others, and a wrong request is refused', async
     [{ targets: Array(101).fill({ type }) }, /limit of 100 items/],
   ]);
 });
+
+t.test('frames count against the memory of queries', async (t) => {
+  const { api, ask, sql } = await startApiServer(t, { mem_limit_bytes: 16 * 1024 * 1024 });
+  await sql(`CREATE TABLE wide (time timestamptz, s text);
+    INSERT INTO wide SELECT to_timestamp(i), repeat('x', 1000) FROM generate_series(1, 1000) i`);
+  const targets = (count) =>
+    Array.from({ length: count }, (_, i) => ({ refId: `${i}`, type: 'wide' }));
+  t.match(await api(`${BASE}/query`, { targets: targets(20) }), {
+    status: 503,
+    json: { code: 'overloaded' },
+  });
+  t.match(await ask(`${BASE}/query`, { targets: targets(2) }), {
+    results: { 1: { frames: { length: 1 } } },
+  });
+});

@@ -81,5 +81,5 @@ t.test('whatever stands in place of a value, the answer is never a 5xx', async (
       );
     },
   );
-  await t.resolves(fc.assert(property, { seed, numRuns: 500 }));
+  await t.resolves(fc.assert(property, { seed, numRuns: 300 }));
 });

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { mintToken } from '../../../dist/server/access/tokens.js';
 import { PASSWORD, startApiServer } from '../../support/api.js';
 
 const WINDOWS = { start: 0, end: 9, baseline_start: 0, baseline_end: 9 };
@@ -88,4 +89,19 @@ t.test('a user who may ingest may annotate, and still reads nothing', async (t) 
   t.match(await ann.api('command/sydra', { command: 'DROP TABLE sydra_annotations' }), {
     status: 403,
   });
+});
+
+t.test("a bearer token's scopes hold on these routes too", async (t) => {
+  const auth = { secret: 'x'.repeat(32), audiences: [] };
+  const { api } = await startApiServer(t, { password: PASSWORD, auth });
+  const holder = async (scope) => {
+    const token = await mintToken(auth, { scopes: [scope], lifetimeMs: 600_000 });
+    return (route, body) => api(route, body, { authorization: `Bearer ${token}` });
+  };
+  const [reader, writer] = [await holder('sydra.read'), await holder('sydra.write')];
+  t.match(await writer('annotations/write?db=fresh', NOTE), { json: { id: 1 } });
+  t.match(await writer('annotations/query?db=fresh', {}), FORBIDDEN);
+  t.match(await reader('annotations/query?db=fresh', {}), { json: [{ id: 1 }] });
+  t.match(await reader('annotations/write?db=fresh', NOTE), FORBIDDEN);
+  t.match(await reader('command/fresh', { command: 'DELETE FROM sydra_annotations' }), FORBIDDEN);
 });

@@ -128,6 +128,7 @@ t.test("tables made in SQL have metrics too, and a table's exact name wins", asy
   const { ask, sql, write } = await setUp(t);
   await sql(`CREATE TABLE s (at timestamp, id int, price numeric, f real, PRIMARY KEY (id, at));
     INSERT INTO s VALUES ('1970-01-01 00:00:01', 7, 1.10, 'NaN'), ('infinity', 7, 2, 2);
+    CREATE MATERIALIZED VIEW copied AS SELECT at, price FROM s;
     CREATE TABLE lookup (n int); INSERT INTO lookup VALUES (1)`);
   const series = { labels: { id: 7 }, start: 0, end: 1e20 };
   t.strictSame(await ask('query/range', { metric: 's.price', ...series }), [{ ts: 1, value: 1.1 }]);

@@ -40,11 +40,13 @@ t.test('committed rows arrive, from ingest and from SQL', async (t) => {
 t.test('a condition chooses rows, and one that fails ends the stream with its error', async (t) => {
   const { tail, write } = await setUp(t);
   const chosen = await tail({ where: "tag.host ~ '^w' AND v > 1 AND time < now()" });
+  const inSydraql = await tail({ where: 'tag.host =~ /^d/ && time >= 2', language: 'sydraql' });
   const failing = await tail({ where: '1 / v > 0' });
   await write(['m,host=web v=1 1', 'm,host=db v=5 2', 'm,host=web v=2 3']);
   await write('m,host=www,dc=eu v=7 4');
   t.strictSame(JSON.parse((await chosen.next()).data), { time: 3, host: 'web', v: 2 });
   t.strictSame(JSON.parse((await chosen.next()).data), { time: 4, host: 'www', v: 7, dc: 'eu' });
+  t.strictSame(JSON.parse((await inSydraql.next()).data), { time: 2, host: 'db', v: 5 });
   await write('m v=0 5');
   for (let row = 0; row < 4; row++) t.equal((await failing.next()).event, 'message');
   t.match(await failing.next(), { event: 'failed', data: /division by zero/ });
@@ -135,6 +137,9 @@ t.test('bad input is refused before the stream starts', async (t) => {
     [where('v'), /must be type boolean/],
     [where('true; DROP TABLE m'), /a condition, and no more/],
     [where('true LIMIT 1'), /a condition, and no more/],
+    [`${where('true limit 1')}&language=sydraql`, /a condition, and no more/],
+    [`${where('rate(v) > 1')}&language=sydraql`, /rate needs rows/],
+    [`${where('lag(v) > 1')}&language=sydraql`, /not allowed/],
     [where('sum(v) > 1'), /aggregate functions are not allowed/],
     [where('v = (SELECT 1)'), /subquery/],
   ])
