@@ -1,4 +1,4 @@
-import { counted, printable } from '../cli/terminal-text.js';
+import { counted } from '../cli/terminal-text.js';
 import { IMPORT_LIMITS } from './limits.js';
 import type { ProgressBar } from './progress-bar.js';
 
@@ -26,7 +26,7 @@ export class FileReport {
 
   /** A file that is read twice may give the same note twice. */
   readonly note = (message: string): void => {
-    if (!this.notes.has(message)) this.print(process.stdout, `${this.name}: ${message}`);
+    if (!this.notes.has(message)) this.progress.print('stdout', `${this.name}: ${message}`);
     this.notes.add(message);
   };
 
@@ -41,7 +41,7 @@ export class FileReport {
     this.counts.rejected++;
     if (this.shownRejections === IMPORT_LIMITS.shownRejections) return;
     this.shownRejections++;
-    this.print(process.stderr, `${this.name}, line ${line}: ${error}`);
+    this.progress.print('stderr', `${this.name}, line ${line}: ${error}`);
   }
 
   sendingFrom(line: number): void {
@@ -64,12 +64,7 @@ export class FileReport {
     }
     const unshown = this.counts.rejected - this.shownRejections;
     if (unshown > 0)
-      this.print(process.stderr, `${this.name}: and ${counted(unshown, 'more rejected row')}`);
-  }
-
-  private print(stream: NodeJS.WriteStream, text: string): void {
-    this.progress.clear();
-    stream.write(`${printable(text)}\n`);
+      this.progress.print('stderr', `${this.name}: and ${counted(unshown, 'more rejected row')}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { byteSize, counted } from '../cli/terminal-text.js';
+import { byteSize, counted, printable } from '../cli/terminal-text.js';
 
 const REDRAW_MS = 100;
 const BAR_CELLS = 24;
@@ -32,8 +32,13 @@ export class ProgressBar {
     this.draw();
   }
 
-  /** Makes way for other output, until the next change. */
-  clear(): void {
+  /** The bar makes way for a line, until its next change. */
+  print(stream: 'stdout' | 'stderr', text: string): void {
+    this.clear();
+    process[stream].write(`${printable(text)}\n`);
+  }
+
+  private clear(): void {
     if (this.isShown) process.stderr.write(ERASE_LINE);
     this.isShown = false;
   }

@@ -53,7 +53,8 @@ export class WriteBuilder {
   describe(name: string, metric: MetricMetadata): boolean {
     if (!this.tables.has(name)) {
       const stored = this.store.definitions.findRelation(this.database, name);
-      if (stored?.kind !== 'table' || !findIngestColumn(stored, 'field', 'value')) return false;
+      if (stored?.kind !== 'table' || stored.view || !findIngestColumn(stored, 'field', 'value'))
+        return false;
       this.tables.set(name, new TableBuilder(name, stored, null, this.lanes));
     }
     return this.tables.get(name)?.describe('value', metric) ?? false;
@@ -72,6 +73,7 @@ export class WriteBuilder {
   private open(name: string): TableBuilder {
     const stored = this.store.definitions.findRelation(this.database, name);
     if (stored?.kind === 'view') throw new BadLine(`"${name}" is a view`);
+    if (stored?.view) throw new BadLine(`cannot change materialized view "${name}"`);
     if (stored === undefined) this.newTables.push(name);
     const rules =
       stored && hasDeclaredRules(stored)

@@ -4,7 +4,7 @@ import { isTimeOfDay, readWrittenTime } from './dates.js';
 import { fitsBigint, isBoolean, isWhole, meansMissing, readNumber } from './numbers.js';
 
 /** With this share of numbers, a column's other cells are taken for mistakes. */
-const NUMERIC_SHARE = 0.8;
+const NUMERIC_SHARE = 0.75;
 const MAX_TAG_LENGTH = 128;
 /** Too few rows for repeats to tell anything. */
 const FEW_ROWS = 50;

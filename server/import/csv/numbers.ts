@@ -18,7 +18,8 @@ const MAX_LENGTH = 400;
 const NONE: Readings = { point: undefined, comma: undefined };
 
 /** What programs write for a missing number. In a column of text, these are text. */
-const MISSING = /^(?:n\/?a|#n\/a|n\.a\.|null|nil|none|nan|\\N|[-–—?]|--)$/i;
+const MISSING =
+  /^(?:n\/?a|#(?:n\/a|nv|div\/0!|value!|wert!|num!|ref!|name\?)|n\.a\.|null|nil|none|nan|\\N|[-–—?]|--)$/i;
 
 const BOOLEANS = new Map([
   ...['true', 'yes', 'wahr', 'vrai', 'verdadero'].map((word) => [word, true] as const),
@@ -34,9 +35,19 @@ const SHORT_BOOLEANS = new Map([
 export function readNumber(cell: string): Readings {
   if (INTEGER.test(cell)) return { point: cell, comma: cell };
   if (POINTED.test(cell)) return { point: cell, comma: undefined };
-  if (cell.length > MAX_LENGTH || !/^[-+\u2212]?[.,]?\d/.test(cell) || ADDRESS.test(cell))
+  if (
+    cell.length > MAX_LENGTH ||
+    !/^[-+(\u2212\uff0d]?[.,]?\p{Nd}/u.test(cell) ||
+    ADDRESS.test(cell)
+  )
     return NONE;
-  const text = cell.replace(/\s/g, ' ').replaceAll('’', "'").replaceAll('\u2212', '-');
+  const text = cell
+    .replace(/[\uff0c-\uff19]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/\s/g, ' ')
+    .replaceAll('’', "'")
+    .replaceAll('\u2212', '-')
+    // An accountant's minus.
+    .replace(/^\((\d.*)\)$|^(\d.*)-$/, '-$1$2');
   return { point: spell(FORMS.point.exec(text)), comma: spell(FORMS.comma.exec(text)) };
 }
 

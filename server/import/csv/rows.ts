@@ -2,6 +2,8 @@ import type { Layout } from './layout.js';
 import { isNumber } from './numbers.js';
 import type { CsvRecord } from './records.js';
 
+const TOTAL = /^(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|average|mean):?$/i;
+
 /** The time cell, or the date and the time of day as one. */
 export function timeTextOf({ cells }: CsvRecord, { time }: Layout): string {
   const text = cells[time[0]] ?? '';
@@ -23,6 +25,7 @@ export function asideKindOf(
     return undefined;
   if (cells[0].startsWith('#') && (layout.time[0] === 0 || cells.length < layout.names.length))
     return 'comments';
+  if (TOTAL.test(filled[0])) return 'rows of totals';
   if (filled.some(isNumber)) return undefined;
   if (filled.length === 1 && /\p{L}{3}|^[-=_*]+$/u.test(cells[0])) return 'notes';
   return isFirst ? 'rows of units' : undefined;
