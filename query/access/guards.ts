@@ -34,7 +34,7 @@ export function requireIngestRights(
   const rights = new Rights(definitions, roleId);
   const table = definitions.findRelation(database, name);
   if (table !== undefined) return requirePrivilege(rights, 'INSERT', database, table);
-  if (rights.has('CREATE', database) && rights.has('INSERT', database)) return;
+  if (rights.mayCreateByIngest(database)) return;
   throw denied(
     `permission denied to create table ${name}: it needs CREATE and INSERT on database ${database}`,
   );

@@ -14,20 +14,23 @@ import { rowsWhere } from './vectors.js';
 
 export function scanOperator(plan: PlanOf<'scan'>, planner: PhysicalPlanner): Operator {
   const selection = new Selection(plan.table, plan.pushdown, planner);
-  const { direction, limitPerSeries, presentField } = plan;
+  const { direction, limitPerSeries } = plan;
   const columns = plan.columns.map(({ definition }) => definition);
   return async function* (run) {
     let rows = await selection.rows(run);
     const { window } = run;
     if (window && plan.columns.some(({ column }) => column.slot === window.slot))
       rows = { ...rows, range: window.range };
-    const bounds = await selection.fieldBounds(run);
-    if (presentField) bounds.push({ columnId: presentField.id, min: -Infinity, max: Infinity });
+    const bounds = [...presenceBounds(plan), ...(await selection.fieldBounds(run))];
     yield* run.snapshot.scan(
       { ...rows, columns, bounds, direction, limitPerSeries, withLocator: plan.locator.length > 0 },
       run.pacer,
     );
   };
+}
+
+export function presenceBounds({ presentField }: PlanOf<'scan'>): FieldBounds[] {
+  return presentField ? [{ columnId: presentField.id, min: -Infinity, max: Infinity }] : [];
 }
 
 export function partialScanOperator(

@@ -1,13 +1,13 @@
 import { type Batch, takeRows, valueAt } from '../../catalog/vector.js';
-import { Selection } from './scan.js';
-import { type Evaluator, ExpressionCompiler } from './expressions.js';
-import type { Seek } from '../plan/series-steps.js';
-import { PhysicalPlanner } from './physical-plan.js';
-import { outputOf } from '../plan/traversal.js';
-import { type Run, MemoryShare } from './run.js';
-import { rowsWhere, collect, concatBatches } from './vectors.js';
 import type { RowSelection, ScanRequest } from '../../storage/store.js';
+import type { Seek } from '../plan/series-steps.js';
+import { outputOf } from '../plan/traversal.js';
+import { type Evaluator, ExpressionCompiler } from './expressions.js';
+import { PhysicalPlanner } from './physical-plan.js';
 import { sortedRows } from './row-order.js';
+import { MemoryShare, type Run } from './run.js';
+import { presenceBounds, Selection } from './scan.js';
+import { collect, concatBatches, rowsWhere } from './vectors.js';
 
 export interface Probe {
   readonly row: number;
@@ -51,16 +51,20 @@ export class Seeker {
 
   async find(probes: readonly Probe[], run: Run): Promise<Match[]> {
     const gap = this.seek.probe.comparison.endsWith('=') ? 0 : 1;
-    const waiting = probes.map(({ row, timeUs }) => ({ row, limit: this.sign * timeUs - gap })).sort((a, b) => a.limit - b.limit);
+    const waiting = probes
+      .map(({ row, timeUs }) => ({ row, limit: this.sign * timeUs - gap }))
+      .sort((a, b) => a.limit - b.limit);
     const selection = await this.selection.rows(run);
     const matches: Match[] = [];
     let [from, least] = [Infinity, 1];
     while (waiting.length > 0) {
       from = Math.min(from, waiting[waiting.length - 1].limit);
-      const useful = waiting.length === 1 ? 1 : Math.min(ROWS_PER_SEEK + 2 * waiting.length, MAX_SEEK_ROWS);
+      const useful =
+        waiting.length === 1 ? 1 : Math.min(ROWS_PER_SEEK + 2 * waiting.length, MAX_SEEK_ROWS);
       const count = Math.max(least, Math.ceil(useful / this.seriesCount));
       const { batch, order, places } = await this.nearest(selection, from, count, run);
-      const passing = batch === null ? [] : rowsWhere(await this.condition(batch, run), batch.rowCount);
+      const passing =
+        batch === null ? [] : rowsWhere(await this.condition(batch, run), batch.rowCount);
       const passes = new Uint8Array(places.length);
       for (const row of passing) passes[row] = 1;
 
@@ -71,11 +75,17 @@ export class Seeker {
           found.push(candidate);
         }
       }
-      if (batch !== null && rows.length > 0) matches.push({ rows, found: takeRows(batch, Int32Array.from(found)) });
+      if (batch !== null && rows.length > 0)
+        matches.push({ rows, found: takeRows(batch, Int32Array.from(found)) });
       if (order.length < count) break;
       // More rows may share the last one's time, so the next seek starts there, and takes more.
       const reach = places[order[order.length - 1]];
-      least = reach === from ? 2 * count : rows.length === 0 ? Math.min(2 * count, Math.ceil(MAX_SEEK_ROWS / this.seriesCount)) : 1;
+      least =
+        reach === from
+          ? 2 * count
+          : rows.length === 0
+            ? Math.min(2 * count, Math.ceil(MAX_SEEK_ROWS / this.seriesCount))
+            : 1;
       from = reach;
       if (run.pacer.due) await run.pacer.pause();
     }
@@ -83,25 +93,37 @@ export class Seeker {
   }
 
   /** `order` lists the `count` rows of the batch that are nearest to `from`, nearest first. */
-  private async nearest(selection: RowSelection, from: number, count: number, run: Run): Promise<{ batch: Batch | null; order: Int32Array; places: Float64Array }> {
+  private async nearest(
+    selection: RowSelection,
+    from: number,
+    count: number,
+    run: Run,
+  ): Promise<{ batch: Batch | null; order: Int32Array; places: Float64Array }> {
     const { sign, timeAt, seek } = this;
     const { startUs, endUs } = selection.range;
     const request: ScanRequest = {
       ...selection,
-      range: sign > 0 ? { startUs, endUs: Math.min(endUs, from) } : { startUs: Math.max(startUs, -from), endUs },
+      range:
+        sign > 0
+          ? { startUs, endUs: Math.min(endUs, from) }
+          : { startUs: Math.max(startUs, -from), endUs },
       columns: seek.scan.columns.map(({ definition }) => definition),
-      bounds: [],
+      bounds: presenceBounds(seek.scan),
       direction: sign > 0 ? 'backward' : 'forward',
       limitPerSeries: count,
       withLocator: false,
     };
     const memory = new MemoryShare(run.memory);
-    const batches = await collect(run.snapshot.scan(request, run.pacer), memory, 2).finally(() => memory.release());
-    if (batches.length === 0) return { batch: null, order: new Int32Array(0), places: new Float64Array(0) };
+    const batches = await collect(run.snapshot.scan(request, run.pacer), memory, 2).finally(() =>
+      memory.release(),
+    );
+    if (batches.length === 0)
+      return { batch: null, order: new Int32Array(0), places: new Float64Array(0) };
     const batch = concatBatches(batches);
     this.seriesCount = Math.ceil(batch.rowCount / count);
     const places = new Float64Array(batch.rowCount);
-    for (let row = 0; row < places.length; row++) places[row] = sign * (valueAt(batch.columns[timeAt], row) as number);
+    for (let row = 0; row < places.length; row++)
+      places[row] = sign * (valueAt(batch.columns[timeAt], row) as number);
     const order = await sortedRows(places.length, (a, b) => places[b] - places[a], run.pacer);
     return { batch, order: order.subarray(0, count), places };
   }

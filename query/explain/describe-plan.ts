@@ -1,10 +1,18 @@
-import type { OperatorProfile } from '../execute/profile.js';
-import { type Slot, someNode, type Bound, conjuncts, type BoundColumn } from '../plan/bound.js';
-import type { PlannedQuery, Plan, PlanOf, Pushdown, ColumnBound, OrderingBy, Assignment } from '../plan/plan.js';
-import type { ValueContext } from '../../catalog/types/sql-type.js';
-import { inputsOf, expressionsOf } from '../plan/traversal.js';
 import { INTERVAL, makeInterval } from '../../catalog/types/interval.js';
+import type { ValueContext } from '../../catalog/types/sql-type.js';
+import type { OperatorProfile } from '../execute/profile.js';
 import type { Signature } from '../functions/scalar-function.js';
+import { type Bound, type BoundColumn, conjuncts, type Slot, someNode } from '../plan/bound.js';
+import type {
+  Assignment,
+  ColumnBound,
+  OrderingBy,
+  Plan,
+  PlannedQuery,
+  PlanOf,
+  Pushdown,
+} from '../plan/plan.js';
+import { expressionsOf, inputsOf } from '../plan/traversal.js';
 import { describeExpression } from '../print/bound.js';
 
 /** One step of a plan, in words. */
@@ -36,7 +44,9 @@ export class PlanDescriber {
     const [name, details] = this.words(plan);
     return {
       name,
-      details: details.filter(([, parts]) => parts.length > 0).map(([label, parts]) => [label, parts.join(', ')]),
+      details: details
+        .filter(([, parts]) => parts.length > 0)
+        .map(([label, parts]) => [label, parts.join(', ')]),
       actual: this.measured.get(plan),
       inputs: [...inputs, ...this.sidePlansOf(plan)],
     };
@@ -57,7 +67,13 @@ export class PlanDescriber {
       this.names.set(from.slot, '$from').set(to.slot, '$to');
       queries.push(['Latest before the range', latest], ['Groups before the range', groups]);
     }
-    const pushed = 'pushdown' in plan ? [...plan.pushdown.timeBounds.map(({ value }) => value), ...plan.pushdown.tagValues.map(({ values }) => values)] : [];
+    const pushed =
+      'pushdown' in plan
+        ? [
+            ...plan.pushdown.timeBounds.map(({ value }) => value),
+            ...plan.pushdown.tagValues.map(({ values }) => values),
+          ]
+        : [];
     for (const expression of [...expressionsOf(plan), ...pushed]) {
       someNode(expression, (node) => {
         if (node.kind !== 'subquery') return false;
@@ -74,7 +90,8 @@ export class PlanDescriber {
   }
 
   private words(plan: Plan): [name: string, details: Details] {
-    const all = (expressions: readonly Bound[]): string[] => expressions.map((each) => this.text(each));
+    const all = (expressions: readonly Bound[]): string[] =>
+      expressions.map((each) => this.text(each));
     switch (plan.kind) {
       case 'values':
         return ['Values', [['Rows', [String(plan.rows.length)]]]];
@@ -85,26 +102,40 @@ export class PlanDescriber {
             ['Columns', plan.columns.map(({ definition }) => definition.name)],
             ...this.pushed(plan.pushdown),
             ['Rows With', plan.presentField ? [plan.presentField.name] : []],
-            ['Rows Per Series', plan.limitPerSeries < Infinity ? [String(plan.limitPerSeries)] : []],
+            [
+              'Rows Per Series',
+              plan.limitPerSeries < Infinity ? [String(plan.limitPerSeries)] : [],
+            ],
           ],
         ];
       case 'partialScan':
         return [
           `Partial Aggregate Scan on ${plan.table.name}`,
           [
-            ['Partials', plan.partials.map(({ column, aggregate }) => this.name(column, `${aggregate.kind}(${aggregate.column?.name ?? '*'})`))],
+            [
+              'Partials',
+              plan.partials.map(({ column, aggregate }) =>
+                this.name(column, `${aggregate.kind}(${aggregate.column?.name ?? '*'})`),
+              ),
+            ],
             ['By Tags', all(plan.tags.map(({ column }) => column))],
-            ['Buckets', plan.buckets ? [INTERVAL.format(makeInterval(0, 0, plan.buckets.widthUs), this.context)] : []],
+            [
+              'Buckets',
+              plan.buckets
+                ? [INTERVAL.format(makeInterval(0, 0, plan.buckets.widthUs), this.context)]
+                : [],
+            ],
             ...this.pushed(plan.pushdown),
           ],
         ];
       case 'systemScan':
         return [`Catalog Scan on ${plan.relation.name}`, []];
       case 'staleBuckets':
- for (const [i, name] of ['first', 'last', 'end'].entries()) this.name(plan.columns[i], `stale.${name}`);
- return [`Stale Buckets of ${plan.source.name}`, []];
- case 'commonScan':
- return ['With Scan', []];
+        for (const [i, name] of ['first', 'last', 'end'].entries())
+          this.name(plan.columns[i], `stale.${name}`);
+        return [`Stale Buckets of ${plan.source.name}`, []];
+      case 'commonScan':
+        return ['With Scan', []];
       case 'workTable':
         return ['Work Table Scan', []];
       case 'filter':
@@ -112,30 +143,75 @@ export class PlanDescriber {
       case 'project':
         return ['Project', [['Output', this.assign(plan.assignments)]]];
       case 'aggregate':
-        return ['Aggregate', [['Group Key', this.assign(plan.keys)], ['Calls', this.calls(plan.calls)]]];
+        return [
+          'Aggregate',
+          [
+            ['Group Key', this.assign(plan.keys)],
+            ['Calls', this.calls(plan.calls)],
+          ],
+        ];
       case 'window':
-        return ['Window', [['Partition', all(plan.partition)], ['Order', this.order(plan.order)], ['Calls', this.calls(plan.calls)]]];
+        return [
+          'Window',
+          [
+            ['Partition', all(plan.partition)],
+            ['Order', this.order(plan.order)],
+            ['Calls', this.calls(plan.calls)],
+          ],
+        ];
       case 'steps':
         this.name(plan.seriesNumber, 'series');
         for (const { elapsedUs } of plan.calls) this.name(elapsedUs, 'elapsed');
-        return ['Steps', [['Series', all(plan.tags)], ['Calls', plan.calls.map(({ amount, value }) => this.name(amount, `step(${this.text(value)})`))]]];
+        return [
+          'Steps',
+          [
+            ['Series', all(plan.tags)],
+            [
+              'Calls',
+              plan.calls.map(({ amount, value }) => this.name(amount, `step(${this.text(value)})`)),
+            ],
+          ],
+        ];
       case 'fill':
         return [
           'Gap Fill',
           [
             ['Bucket', all([plan.bucket])],
-            ['Range', plan.range.map(({ comparison, value }) => `${comparison} ${this.text(value)}`)],
-            ['Calls', plan.calls.map(({ column, method, value }) => this.name(column, `${method}(${this.text(value)})`))],
+            [
+              'Range',
+              plan.range.map(({ comparison, value }) => `${comparison} ${this.text(value)}`),
+            ],
+            [
+              'Calls',
+              plan.calls.map(({ column, method, value }) =>
+                this.name(column, `${method}(${this.text(value)})`),
+              ),
+            ],
           ],
         ];
       case 'expand':
-        return ['Expand', [['Calls', this.calls(plan.calls.map((call) => ({ ...call, column: call.columns[0] })))]]];
+        return [
+          'Expand',
+          [['Calls', this.calls(plan.calls.map((call) => ({ ...call, column: call.columns[0] })))]],
+        ];
       case 'sort':
-        return ['Sort', [['Sort Key', this.order(plan.order.map((key) => ({ ...key, expression: key.column })))], ['Keeps', plan.limit < Infinity ? [String(plan.limit)] : []]]];
+        return [
+          'Sort',
+          [
+            ['Sort Key', this.order(plan.order.map((key) => ({ ...key, expression: key.column })))],
+            ['Keeps', plan.limit < Infinity ? [String(plan.limit)] : []],
+          ],
+        ];
       case 'distinct':
         return ['Distinct', [['Key', all(plan.keys)]]];
       case 'limit':
-        return ['Limit', [['Count', all(plan.count ? [plan.count] : [])], ['Offset', all(plan.offset ? [plan.offset] : [])]]];
+        return [
+          'Limit',
+          [
+            ['Count', all(plan.count ? [plan.count] : [])],
+            ['Offset', all(plan.offset ? [plan.offset] : [])],
+          ],
+        ];
       case 'join':
         return this.join(plan);
       case 'append':
@@ -148,23 +224,36 @@ export class PlanDescriber {
   }
 
   private join({ type, lateral, seek, condition }: PlanOf<'join'>): [string, Details] {
-    const conditions = (expression: Bound): string[] => conjuncts(expression).map((each) => this.text(each));
+    const conditions = (expression: Bound): string[] =>
+      conjuncts(expression).map((each) => this.text(each));
     const side = type === 'inner' ? '' : ` ${type[0].toUpperCase()}${type.slice(1)}`;
-    if (seek === undefined) return [`${lateral.length > 0 ? 'Lateral' : 'Hash'}${side} Join`, [['Condition', conditions(condition)]]];
+    if (seek === undefined)
+      return [
+        `${lateral.length > 0 ? 'Lateral' : 'Hash'}${side} Join`,
+        [['Condition', conditions(condition)]],
+      ];
     this.assign(seek.assignments);
     return [
       `As-Of${side} Join on ${seek.scan.table.name}`,
       [
         ['Seek', [`${seek.time.name} ${seek.probe.comparison} ${this.text(seek.probe.value)}`]],
         ...this.pushed(seek.scan.pushdown),
+        ['Rows With', seek.scan.presentField ? [seek.scan.presentField.name] : []],
         ['Condition', [seek.condition, seek.tolerance, condition].flatMap(conditions)],
       ],
     ];
   }
 
   private pushed({ timeBounds, tagValues, tagTests, fieldBounds }: Pushdown): Details {
-    const bounds = (list: readonly ColumnBound[]): string[] => list.map(({ definition, comparison, value }) => `${definition.name} ${comparison} ${this.text(value)}`);
-    const equal = tagValues.map(({ definition, values }) => `${definition.name} ${values.type.element ? 'in' : '='} ${this.text(values)}`);
+    const bounds = (list: readonly ColumnBound[]): string[] =>
+      list.map(
+        ({ definition, comparison, value }) =>
+          `${definition.name} ${comparison} ${this.text(value)}`,
+      );
+    const equal = tagValues.map(
+      ({ definition, values }) =>
+        `${definition.name} ${values.type.element ? 'in' : '='} ${this.text(values)}`,
+    );
     return [
       ['Time', bounds(timeBounds)],
       ['Tags', [...equal, ...tagTests.map(({ condition }) => this.text(condition))]],
@@ -172,12 +261,18 @@ export class PlanDescriber {
     ];
   }
 
-  private calls(calls: readonly { column: BoundColumn; callee: Signature; args: readonly Bound[] }[]): string[] {
-    return calls.map(({ column, callee, args }) => this.name(column, `${callee.name}(${args.map((arg) => this.text(arg)).join(', ')})`));
+  private calls(
+    calls: readonly { column: BoundColumn; callee: Signature; args: readonly Bound[] }[],
+  ): string[] {
+    return calls.map(({ column, callee, args }) =>
+      this.name(column, `${callee.name}(${args.map((arg) => this.text(arg)).join(', ')})`),
+    );
   }
 
   private order(keys: readonly OrderingBy[]): string[] {
-    return keys.map(({ expression, descending }) => this.text(expression) + (descending ? ' DESC' : ''));
+    return keys.map(
+      ({ expression, descending }) => this.text(expression) + (descending ? ' DESC' : ''),
+    );
   }
 
   private assign(assignments: readonly Assignment[]): string[] {
@@ -190,7 +285,13 @@ export class PlanDescriber {
   }
 
   private text(expression: Bound): string {
-    const text = describeExpression(expression, this.context, ({ slot, name }) => this.names.get(slot) ?? (name || '?column?'));
-    return text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH).replace(/[\ud800-\udbff]$/, '')}…` : text;
+    const text = describeExpression(
+      expression,
+      this.context,
+      ({ slot, name }) => this.names.get(slot) ?? (name || '?column?'),
+    );
+    return text.length > MAX_TEXT_LENGTH
+      ? `${text.slice(0, MAX_TEXT_LENGTH).replace(/[\ud800-\udbff]$/, '')}…`
+      : text;
   }
 }

@@ -46,7 +46,7 @@ for (let seed = 1; seed <= 4; seed++) {
       () =>
         seed === 4 &&
         server.sql(
-          `INSERT INTO m (time, host, v) VALUES (NULL, 'x${random.next()}', 1), ('3000-01-01', 'x${random.next()}', 2)`,
+          `INSERT INTO m (time, host, v) VALUES ('-infinity', 'x${random.next()}', 1), ('3000-01-01', 'x${random.next()}', 2)`,
         ),
       () => server.post('/__admin/flush'),
       () => maintain(server),
