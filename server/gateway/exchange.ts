@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import {
   type IncomingHttpHeaders,
   type IncomingMessage,
@@ -70,7 +70,7 @@ export class Exchange {
     this.path = queryAt < 0 ? url : url.slice(0, queryAt);
     this.secure = (request.socket as TLSSocket).encrypted === true;
     this.protocol = upgraded ? 'websocket' : isGrpc(request) ? 'grpc' : 'http';
-    this.requestId = saneId(headers['x-request-id']) ?? randomUUID();
+    this.requestId = saneId(headers['x-request-id']) ?? randomId();
     this.traceId = saneId(headers['x-trace-id']) ?? traceIdOf(headers.traceparent);
     this.headers = {
       'x-request-id': this.requestId,
@@ -138,5 +138,16 @@ function saneId(header: string | string[] | undefined): string | undefined {
 /** The id of a W3C trace that the request is part of, or a new one of that form. */
 function traceIdOf(parent: string | string[] | undefined): string {
   const inherited = typeof parent === 'string' ? TRACE_PARENT.exec(parent)?.[1] : undefined;
-  return inherited ?? randomUUID().replaceAll('-', '');
+  return inherited ?? randomId();
+}
+
+const ID_DIGITS = 32;
+/** Drawn in bulk, since every request takes two ids. */
+let spareDigits = '';
+
+function randomId(): string {
+  spareDigits ||= randomBytes(128 * ID_DIGITS).toString('hex');
+  const id = spareDigits.slice(0, ID_DIGITS);
+  spareDigits = spareDigits.slice(ID_DIGITS);
+  return id;
 }

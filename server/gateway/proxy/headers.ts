@@ -1,5 +1,5 @@
 /** What becomes of headers as they cross the gateway. */
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders, OutgoingHttpHeader } from 'node:http';
 import type { Exchange } from '../exchange.js';
 
 export type Headers = Record<string, string | string[] | undefined>;
@@ -53,16 +53,26 @@ export function forwardedHeaders(exchange: Exchange): Headers {
   return headers;
 }
 
-/** An upstream's headers, joined with those that every answer has. */
-export function answeredHeaders(exchange: Exchange, given: IncomingHttpHeaders): Headers {
+/**
+ * An upstream's headers, joined with those that every answer has. Names and values alternate, which
+ * is several times cheaper to build, and for Node to read, than an object with so many keys.
+ */
+export function answeredHeaders(
+  exchange: Exchange,
+  given: IncomingHttpHeaders,
+): OutgoingHttpHeader[] {
   const own = exchange.headers;
   const named = namedIn(given.connection);
-  const headers: Headers = { ...own };
+  const headers: OutgoingHttpHeader[] = [];
   for (const name in given) {
     if (NOT_ANSWERED.has(name) || name[0] === ':' || named?.includes(name)) continue;
-    const value = given[name];
-    if (!Object.hasOwn(own, name) || UPSTREAMS_CHOICE.has(name)) headers[name] = value;
-    else if (LISTS.has(name)) headers[name] = `${String(value)}, ${own[name]}`;
+    if (!Object.hasOwn(own, name)) headers.push(name, given[name] ?? '');
+  }
+  for (const name in own) {
+    const theirs = given[name];
+    if (theirs === undefined) headers.push(name, own[name]);
+    else if (LISTS.has(name)) headers.push(name, `${String(theirs)}, ${own[name]}`);
+    else headers.push(name, UPSTREAMS_CHOICE.has(name) ? theirs : own[name]);
   }
   return headers;
 }

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { type Readable, Transform } from 'node:stream';
 import { messageOf } from '../../../catalog/errors.js';
@@ -21,7 +21,8 @@ export interface Source {
 export class Relay {
   private source: Source | undefined;
   private over = false;
-  private wrote = false;
+  /** As the answer's head gives it; NaN if it doesn't. */
+  private lengthBytes = NaN;
 
   constructor(
     readonly exchange: Exchange,
@@ -65,10 +66,10 @@ export class Relay {
     const isEvents = typeof type === 'string' && type.startsWith('text/event-stream');
     if (isEvents) this.traffic.becomeStream(exchange, () => this.end());
     response.writeHead(status, answeredHeaders(exchange, given));
-    // Node holds a head back for the first bytes of the body, which may be long in coming.
-    queueMicrotask(() => {
-      if (!this.wrote && !this.over) response.flushHeaders();
-    });
+    this.lengthBytes = Number(given['content-length']);
+    // Node holds a head back for the first bytes of the body, which in a stream may be long in coming.
+    if (Number.isNaN(this.lengthBytes))
+      process.nextTick(() => this.over || exchange.sentBytes > 0 || response.flushHeaders());
   }
 
   /** gRPC's errors are a head that also ends the stream, and clients accept no other form. */
@@ -76,19 +77,24 @@ export class Relay {
     if (this.over) return;
     const { exchange } = this;
     const response = exchange.response as unknown as Http2ServerResponse;
+    const list = answeredHeaders(exchange, given);
+    const headers: OutgoingHttpHeaders = { ':status': status };
+    for (let i = 0; i < list.length; i += 2) headers[String(list[i])] = list[i + 1];
     response.statusCode = status;
-    response.stream.respond(
-      { ...answeredHeaders(exchange, given), ':status': status },
-      { endStream: true },
-    );
+    response.stream.respond(headers, { endStream: true });
     this.over = true;
   }
 
   data(chunk: Buffer): void {
     if (this.over) return;
     const { exchange, source } = this;
-    this.wrote = true;
+
     exchange.sentBytes += chunk.length;
+    if (exchange.sentBytes === this.lengthBytes && exchange.request.httpVersionMajor === 1) {
+      // No trailer can follow, and one call costs less than two.
+      this.over = true;
+      return void exchange.response.end(chunk);
+    }
     if (exchange.response.write(chunk)) return;
     source?.pause();
     exchange.response.once('drain', () => source?.resume());

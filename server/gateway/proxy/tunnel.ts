@@ -23,11 +23,13 @@ export function openTunnel(
     drop();
     return drop;
   }
-  const headers = {
+  const headers = [
     ...answeredHeaders(exchange, given),
-    connection: 'Upgrade',
-    upgrade: 'websocket',
-  };
+    'connection',
+    'Upgrade',
+    'upgrade',
+    'websocket',
+  ];
   exchange.response.writeHead(101, headers).flushHeaders();
 
   const idle = setTimeout(drop, idleTimeoutMs);

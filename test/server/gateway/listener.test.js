@@ -57,7 +57,7 @@ t.test('every answer has ids and security headers, and every request a log line'
     const { headers, ...answer } = await ask(`${path}?p=hunter2`);
     t.equal(answer.status, status, path);
     t.match(headers, {
-      'x-request-id': /^[\da-f-]{36}$/,
+      'x-request-id': /^[\da-f]{32}$/,
       'x-trace-id': /^[\da-f]{32}$/,
       'x-content-type-options': 'nosniff',
       'x-frame-options': 'DENY',
@@ -84,7 +84,7 @@ t.test('every answer has ids and security headers, and every request a log line'
   t.has(await ask('/v1/svc', { headers: ids }), { headers: ids, json: { headers: ids } }, 'kept');
   for (const id of ['a b', '<script>', 'x'.repeat(129), 'é']) {
     const { headers } = await ask('/health', { headers: { 'x-request-id': id, 'x-trace-id': id } });
-    t.same([headers['x-request-id'].length, headers['x-trace-id'].length], [36, 32], 'replaced');
+    t.same([headers['x-request-id'].length, headers['x-trace-id'].length], [32, 32], 'replaced');
   }
   const traceId = '4bf92f3577b34da6a3ce929d0e0e4736';
   const traceparent = `00-${traceId}-00f067aa0ba902b7-01`;
