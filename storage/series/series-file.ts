@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRawSync } from 'node:zlib';
 import { type FileSystem, readWholeFile, writeDurably } from '../files/file-system.js';
 import {
   checkFileHeader,
@@ -11,8 +12,10 @@ import {
 } from '../files/framing.js';
 import type { NewSeries } from './series-index.js';
 
-/** A rewritten file is cut into frames of about this many series, so that none is huge. */
-const FRAME_SERIES = 65_536;
+/** A frame ends once it has this many series, so that making one holds up nothing for long. */
+const FRAME_SERIES = 8192;
+
+const deflate = promisify(deflateRaw);
 
 export type SeriesEvent = NewSeries | { readonly forgotten: readonly number[] };
 
@@ -24,8 +27,8 @@ export async function appendSeries(
   events: readonly SeriesEvent[],
 ): Promise<number> {
   if (events.length === 0) return validBytes;
-  const record = frameOf(events);
-  const bytes = validBytes === 0 ? Buffer.concat([fileHeader('series'), record]) : record;
+  const header = validBytes === 0 ? [fileHeader('series')] : [];
+  const bytes = Buffer.concat([...header, ...(await framesOf(events))]);
   await writeDurably(files, path, bytes, validBytes);
   return validBytes + bytes.length;
 }
@@ -74,27 +77,36 @@ export async function runSeriesFileJob(job: SeriesFileJob, files: FileSystem): P
     position++;
   }
 
-  const parts = [fileHeader('series')];
-  let [pending, pendingCount]: [NewSeries[], number] = [[], 0];
-  position = 0;
-  for (const event of allEvents()) {
-    position++;
-    if ('forgotten' in event) continue;
-    const stays = (_: unknown, i: number): boolean =>
-      (forgottenBy.get(event.numbers[i]) ?? 0) < position;
-    const numbers = event.numbers.filter(stays);
-    if (numbers.length > 0) pending.push({ ...event, numbers, series: event.series.filter(stays) });
-    if ((pendingCount += numbers.length) < FRAME_SERIES) continue;
-    parts.push(frameOf(pending));
-    [pending, pendingCount] = [[], 0];
+  function* survivors(): Generator<NewSeries> {
+    let position = 0;
+    for (const event of allEvents()) {
+      position++;
+      if ('forgotten' in event) continue;
+      const stays = (_: unknown, i: number): boolean =>
+        (forgottenBy.get(event.numbers[i]) ?? 0) < position;
+      const numbers = event.numbers.filter(stays);
+      if (numbers.length > 0) yield { ...event, numbers, series: event.series.filter(stays) };
+    }
   }
-  if (pending.length > 0) parts.push(frameOf(pending));
-  const bytes = Buffer.concat(parts);
+  const bytes = Buffer.concat([fileHeader('series'), ...(await framesOf(survivors()))]);
   await writeDurably(files, job.to, bytes);
   await files.syncFolder(dirname(job.to));
   return bytes.length;
 }
 
-function frameOf(events: readonly SeriesEvent[]): Buffer {
-  return frame(deflateRawSync(JSON.stringify(events)));
+async function framesOf(events: Iterable<SeriesEvent>): Promise<Buffer[]> {
+  const frames: Buffer[] = [];
+  const pending: SeriesEvent[] = [];
+  let seriesCount = 0;
+  const endFrame = async (): Promise<void> => {
+    seriesCount = 0;
+    frames.push(frame(await deflate(JSON.stringify(pending.splice(0)))));
+  };
+  for (const event of events) {
+    pending.push(event);
+    seriesCount += 'forgotten' in event ? 0 : event.numbers.length;
+    if (seriesCount >= FRAME_SERIES) await endFrame();
+  }
+  if (pending.length > 0) await endFrame();
+  return frames;
 }

@@ -163,7 +163,8 @@ export class EmbeddedTransaction implements Transaction {
 
   defineRole(definition: RoleDefinition): void {
     const before = this.definitions.objectById(definition.id);
-    if (before === undefined && this.definitions.roles().length >= LIMITS.roles)
+    // The list has PUBLIC too, which is no role of its own.
+    if (before === undefined && this.definitions.roles().length > LIMITS.roles)
       throw limitExceeded('the number of roles', LIMITS.roles);
     this.changeSchema({ kind: 'role', definition }, before);
   }
@@ -173,7 +174,8 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   defineDatabase(definition: DatabaseDefinition): void {
-    if (this.definitions.databases().length >= LIMITS.databases) {
+    const others = this.definitions.databases().filter(({ id }) => id !== definition.id);
+    if (others.length >= LIMITS.databases) {
       throw limitExceeded('the number of databases', LIMITS.databases);
     }
     this.changeSchema({ kind: 'database', definition });
@@ -188,13 +190,14 @@ export class EmbeddedTransaction implements Transaction {
     const databaseId = definitions.findDatabase(database)?.id;
     if (databaseId === undefined)
       throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
-    if (definitions.relationCount(database) >= LIMITS.tablesPerDatabase) {
+    const before = definitions.relationById(definition.id);
+    if (before === undefined && definitions.relationCount(database) >= LIMITS.tablesPerDatabase) {
       throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
     }
     if (definition.kind === 'table' && state.openStorage(definition.storageId)) {
       this.privateSeries.set(definition.storageId, []);
     }
-    const before = definitions.relationById(definition.id);
+
     if (
       before?.kind === 'table' &&
       definition.kind === 'table' &&
