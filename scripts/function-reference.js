@@ -1,12 +1,13 @@
-/** Writes docs/functions.md from the function registry. Build first. */
+/** Writes docs/function-reference.md from the function registry. Build first. */
 import { writeFileSync } from 'node:fs';
 import { FUNCTIONS_BY_TOPIC } from '../dist/query/functions/registry.js';
 
 const INTRODUCTION = `# Functions and operators
 
-Each has PostgreSQL 15's meaning, but for \`time_bucket\` and the differences in [SQL](sql.md). This
+Each has PostgreSQL 15's meaning, but for the differences in [SQL](sql.md). Those under Time series
+are described in [Functions](functions.md) and [Migrating](migrating.md). This
 page is written by \`node scripts/function-reference.js\` from the registry that the engine runs on.
-\`\\df\`, \`\\da\` and \`\\do\` in psql read the same registry.`;
+\`\\df\`, \`\\da\` and \`\\do\` in psql read the same registry. A \`?\` marks an optional parameter.`;
 
 const isOperator = ({ name }) => !/^\w/.test(name);
 
@@ -14,9 +15,11 @@ function typeName(type) {
   return type.element ? `${type.element.name}[]` : type.name;
 }
 
-function signature({ parameters, variadic, result, kind }) {
+function signature({ parameters, defaults = [], variadic, result, kind }) {
+  const optional = (type, i) =>
+    typeName(type) + (i >= parameters.length - defaults.length ? '?' : '');
   const returned = `${kind === 'table' ? 'setof ' : ''}${typeName(result)}`;
-  return `\`(${parameters.map(typeName).join(', ')}${variadic ? ', …' : ''}) → ${returned}\``;
+  return `\`(${parameters.map(optional).join(', ')}${variadic ? ', …' : ''}) → ${returned}\``;
 }
 
 function section(topic, entries) {
@@ -36,5 +39,5 @@ export function functionReference() {
 }
 
 if (process.argv[1] === import.meta.filename) {
-  writeFileSync(new URL('../docs/functions.md', import.meta.url), functionReference());
+  writeFileSync(new URL('../docs/function-reference.md', import.meta.url), functionReference());
 }

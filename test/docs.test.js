@@ -1,3 +1,5 @@
+import { exampleRunner } from './support/examples.js';
+import { startTestServer } from './support/server.js';
 import { functionReference } from '../scripts/function-reference.js';
 import { existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -36,7 +38,7 @@ t.test('the configuration page has every key, and a valid example', async (t) =>
 
 t.test('the function reference is that of the registry', async (t) => {
   t.ok(
-    readDoc('docs/functions.md') === functionReference(),
+    readDoc('docs/function-reference.md') === functionReference(),
     'else run node scripts/function-reference.js',
   );
 });
@@ -48,8 +50,9 @@ t.test('the README lists every page, and every source path in the docs exists', 
   );
   const paths = PAGES.flatMap(
     (page) =>
-      readDoc(page).match(/(?<=`)(?:catalog|storage|query|server|test|bench)\/[\w./-]*(?=`)/g) ??
-      [],
+      readDoc(page).match(
+        /(?<=`)(?:catalog|storage|query|server|test|bench)\/(?:[\w./-]*[./]\w*)(?=`)/g,
+      ) ?? [],
   );
   t.ok(paths.length > 20);
   t.same(
@@ -57,3 +60,18 @@ t.test('the README lists every page, and every source path in the docs exists', 
     [],
   );
 });
+
+for (const page of ['sydraql', 'functions', 'views', 'migrating']) {
+  t.test(`the examples of docs/${page}.md give what it shows`, async (t) => {
+    const run = await exampleRunner(t, await startTestServer(t));
+    const blocks = [...readDoc(`docs/${page}.md`).matchAll(/^```(\w*)\n([^]*?)\n```$/gm)];
+    for (const [i, [, language, text]] of blocks.entries()) {
+      if (!['sql', 'sydraql', 'lineprotocol'].includes(language)) continue;
+      const { header, lines } = await run(language, text);
+      const found = lines.filter((line) => !line.startsWith('NOTICE'));
+      const shown = blocks[i + 1]?.[1] === 'text' ? blocks[i + 1][2].replace(/ +\|/g, ' |') : null;
+      if (shown === null) t.ok(header !== undefined || language === 'lineprotocol', text);
+      else t.equal([header, ...found].filter(Boolean).join('\n'), shown, text);
+    }
+  });
+}

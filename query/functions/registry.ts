@@ -19,7 +19,7 @@ export type Language = 'sql' | 'sydraql';
 export type RegisteredFunction =
   ScalarFunction | AggregateFunction | WindowFunction | TableFunction | FillFunction | Procedure;
 
-/** Every function and operator of both languages, by the headings of `docs/functions.md`. */
+/** Every function and operator of both languages, by the headings of `docs/function-reference.md`. */
 export const FUNCTIONS_BY_TOPIC: Readonly<Record<string, readonly RegisteredFunction[]>> = {
   'Time series': SERIES_FUNCTIONS,
   'Numbers, text and time': SCALAR_FUNCTIONS,
