@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
+import { keyOf } from '../../catalog/metric.js';
 import type { Pacer } from '../../catalog/pacer.js';
 import { Rights } from '../../catalog/role.js';
 import { columnType, type TableDefinition } from '../../catalog/table.js';
 import { valueAt } from '../../catalog/vector.js';
 import type { Store } from '../../storage/store.js';
 import { addApiRoute } from '../api/api-route.js';
-import { ingestKeyOf } from '../ingest/repeated-keys.js';
 import { DATABASE_QUERY } from './parameters.js';
 import { requireDatabase } from './request-session.js';
 import type { Services } from './services.js';
@@ -58,7 +58,7 @@ export function addTablesRoute(app: FastifyInstance, services: Services): void {
           key: table.key === 'series' ? 'series' : table.key ? 'declared' : 'none',
           columns: table.columns.map((column) => ({
             name: column.name,
-            key: ingestKeyOf(column),
+            key: keyOf(column),
             role: column.role,
             type: columnType(column).displayName,
           })),

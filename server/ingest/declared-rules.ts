@@ -1,3 +1,4 @@
+import { keyOf } from '../../catalog/metric.js';
 import {
   type ColumnDefinition,
   columnType,
@@ -16,7 +17,6 @@ import {
   setField,
 } from './declared-values.js';
 import { newSeries, Point, type PointField, type Series } from './point.js';
-import { ingestKeyOf } from './repeated-keys.js';
 import type { RowFunction, TableExpressions } from './table-expressions.js';
 
 const INGEST_TYPES: readonly SqlType[] = Object.values(FIELD_TYPES);
@@ -137,7 +137,7 @@ export class DeclaredRules {
       column,
       position,
       place,
-      key: ingestKeyOf(column),
+      key: keyOf(column),
       type: columnType(column),
       modifier: column.typeModifier,
       default: hasDefault(column) ? blaming(place, () => this.sql.defaultOf(column)) : undefined,

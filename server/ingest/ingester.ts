@@ -2,7 +2,7 @@ import { SqlState, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
 import { Rights, RoleId } from '../../catalog/role.js';
 import type { MetricMetadata } from '../../catalog/table.js';
-import { denied, requirePrivilege } from '../../query/access/guards.js';
+import { denied, requireIngestRights } from '../../query/access/guards.js';
 import type { Engine } from '../../query/engine.js';
 import { Serial } from '../../storage/embedded/serial.js';
 import type { Store, Write } from '../../storage/store.js';
@@ -107,7 +107,7 @@ export class Ingester {
     const builder = new WriteBuilder(store, database, (table) => {
       if (engine === undefined) throw new BadLine(`table "${table.name}" takes rows only from SQL`);
       // Before a default can draw from a sequence, or a check's answer tell anything.
-      requirePrivilege(new Rights(store.definitions, roleId), 'INSERT', database, table);
+      requireIngestRights(store.definitions, roleId, database, table.name);
       return (sql ??= new TableExpressions(engine, database, roleId));
     });
     try {
@@ -162,21 +162,12 @@ export class Ingester {
     }
   }
 
-  /** A new table is the first superuser's, so its writer needs INSERT on the whole database. */
   private permitted(write: Write, roleId: number): Write {
     const { definitions } = this.store;
-    const { database } = write;
-    const rights = new Rights(definitions, roleId);
-    if (rights.superuser) return write;
-    for (const { table: name } of write.tables) {
-      const table = definitions.findRelation(database, name);
-      if (table !== undefined) requirePrivilege(rights, 'INSERT', database, table);
-      else if (!rights.mayCreateByIngest(database)) {
-        throw denied(
-          `permission denied to create table ${name}: it needs CREATE and INSERT on database ${database}`,
-        );
-      }
-    }
+    // A batch of Prometheus' names hundreds of tables.
+    if (new Rights(definitions, roleId).superuser) return write;
+    for (const { table } of write.tables)
+      requireIngestRights(definitions, roleId, write.database, table);
     return write;
   }
 }

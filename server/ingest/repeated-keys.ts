@@ -1,3 +1,4 @@
+import { keyOf } from '../../catalog/metric.js';
 import type { Pacer } from '../../catalog/pacer.js';
 import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
 import type { Vector } from '../../catalog/vector.js';
@@ -28,7 +29,7 @@ async function markStored(
   repeats: Uint8Array,
   pacer: Pacer,
 ): Promise<void> {
-  const tags = new Set(table.columns.filter(({ role }) => role === 'tag').map(ingestKeyOf));
+  const tags = new Set(table.columns.filter(({ role }) => role === 'tag').map(keyOf));
   const mayExist = rows.series.map(({ names }) => names.every((name) => tags.has(name)));
   const columns = table.columns.map((column) => keyVector(column, rows));
   const snapshot = store.snapshot();
@@ -41,15 +42,11 @@ async function markStored(
   }
 }
 
-export function ingestKeyOf({ ingestKey, name }: ColumnDefinition): string {
-  return ingestKey ?? name;
-}
-
 function keyVector(column: ColumnDefinition, { time, series, seriesOfRow }: TableWrite): Vector {
   if (column.role === 'field') return { kind: 'constant', value: null };
   if (column.role === 'time') return { kind: 'numbers', values: time.values, nulls: null };
   const dictionary = series.map(({ names, values }) => {
-    const at = names.indexOf(ingestKeyOf(column));
+    const at = names.indexOf(keyOf(column));
     return at < 0 ? null : fromWord(values[at], columnType(column));
   });
   return { kind: 'coded', codes: seriesOfRow, dictionary };

@@ -19,6 +19,7 @@ export interface Layout {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLED_RECORDS = 300;
+const MAX_TITLE_LINES = 10;
 const TIME_NAME =
   /time(?!out|r\b)|date|epoch|zeit|datum|fecha|horodat|(?:^|[^a-z])(?:ts|t|dt|ds|day|at|utc|when)(?![a-z])/i;
 const PLAIN_TIME_NAME = /^_?(?:time|ts|time.?stamp|date.?time|date)$/i;
@@ -63,6 +64,18 @@ function filledCount({ cells }: CsvRecord): number {
   return cells.filter((cell) => cell !== '').length;
 }
 
+/** A title may start with a quote that means nothing, and that must not swallow the header. */
+function firstRecords(head: string, delimiter: string): CsvRecord[] {
+  const lines = head.split('\n');
+  for (let attempt = 0; ; attempt++) {
+    const { records, rest, restLine, strayQuoteLine } = parseRecords(lines.join('\n'), delimiter);
+    const line = strayQuoteLine ?? (rest === '' ? Infinity : restLine);
+    if (line > MAX_TITLE_LINES || attempt === MAX_TITLE_LINES)
+      return records.slice(0, SAMPLED_RECORDS);
+    lines[line - 1] = lines[line - 1].replaceAll('"', "'");
+  }
+}
+
 /** The first records as one delimiter splits them. */
 class Sample {
   readonly records: readonly CsvRecord[];
@@ -72,9 +85,7 @@ class Sample {
     private readonly delimiter: string,
     private readonly options: CsvOptions,
   ) {
-    // A title may start with a quote that it does not close.
-    const tolerant = head.replace(/^"(?=[^"\n]*"[^",;\t|\n]*[^",;\t|\s])/gm, "'");
-    this.records = parseRecords(tolerant, delimiter).records.slice(0, SAMPLED_RECORDS);
+    this.records = firstRecords(head, delimiter);
   }
 
   /** One for each column that could be the time. */

@@ -18,10 +18,10 @@ export class SeriesTimes {
   /** Of a time that the clocks showed twice, the one that comes next in the file's direction. */
   resolve({ timeUs, laterUs }: Instant): number {
     if (laterUs === undefined) return timeUs;
-    const [first, second] = this.direction < 0 ? [laterUs, timeUs] : [timeUs, laterUs];
-    const isPast =
-      this.firstUs !== undefined && (first - this.firstUs) * this.direction <= this.reach;
-    return isPast && (this.direction !== 0 || first === this.firstUs) ? second : first;
+    const { firstUs = -Infinity } = this;
+    const direction = this.direction || (firstUs >= laterUs ? -1 : 1);
+    const [first, second] = direction < 0 ? [laterUs, timeUs] : [timeUs, laterUs];
+    return (first - firstUs) * direction <= this.reach ? second : first;
   }
 
   /** Returns how many times it has come before. */
