@@ -67,6 +67,8 @@ export class Front {
         ? this.cloudflare.networks
         : undefined;
       const client = findClient(request, this.trustedProxies, cloudflare);
+      // It has hung up already, and no list or limit could be held against it.
+      if (client.peer === '') return void response.destroy();
       const exchange = new Exchange(request, response, client, upgraded);
       response.on('close', () => this.finish(exchange));
       try {
@@ -116,7 +118,7 @@ export class Front {
       : this.services.config.cors.allowed_origins;
     headers['content-security-policy'] = CONTENT_POLICY;
     if (!passCors(exchange, origins ?? NO_ORIGIN)) return;
-    for (const name in headers) response.setHeader(name, headers[name]);
+
     app.routing(request, response);
   }
 

@@ -45,7 +45,7 @@ export class HttpListener {
     const [serveHttp1] = server.listeners('connection') as ((socket: Socket) => void)[];
     this.serveHttp1 = serveHttp1.bind(server);
     const shakeHands = tls?.httpHandshaker((socket) => {
-      if (socket.alpnProtocol === 'h2') this.http2Server.emit('connection', socket);
+      if (socket.alpnProtocol === 'h2') this.serveHttp2(socket);
       else this.serveHttp1(socket);
     });
 
@@ -98,13 +98,13 @@ export class HttpListener {
       stopWaiting();
       socket.off('readable', look).unshift(seen);
       if (seen[0] === HANDSHAKE && shakeHands) shakeHands(socket);
-      else if (start === PREFACE) this.serveCleartextHttp2(socket);
+      else if (start === PREFACE) this.serveHttp2(socket);
       else this.serveHttp1(socket);
     };
     socket.on('readable', look);
   }
 
-  private serveCleartextHttp2(socket: Socket): void {
+  private serveHttp2(socket: Socket): void {
     // HTTP/1.1 wants half-open sockets. A session would not notice that its client has gone.
     socket.allowHalfOpen = false;
     this.http2Server.emit('connection', socket);
@@ -165,7 +165,12 @@ export class HttpListener {
     Object.assign(response, { closed: false, destroyed: false });
     response.once('close', () => Object.assign(response, { closed: true, destroyed: true }));
     // A body that was cut off would otherwise end as a whole one does.
-    request.on('error', () => undefined).on('aborted', () => request.destroy(new Error('aborted')));
+    request
+      .on('error', () => undefined)
+      .once('aborted', () => {
+        request.destroy(new Error('aborted'));
+        stream.destroy();
+      });
     if (!stream.endAfterHeaders && !isGrpc(request)) {
       const timer = setTimeout(() => stream.destroy(new Error('too slow')), LIMITS.requestMs);
       const clear = (): void => clearTimeout(timer);

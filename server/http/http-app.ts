@@ -94,13 +94,18 @@ function createApp({ access }: Services): FastifyInstance {
   });
 
   app.decorateRequest('identity');
-  app.addHook('onRequest', async (request) => {
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.headers(exchangeOf(request.raw).headers);
     // Routes read their own bodies, whatever type a client claims for them.
     delete request.raw.headers['content-type'];
     const { open, guardsItself } = request.routeOptions.config;
-    if (guardsItself || request.is404) return;
+    if (guardsItself || request.is404) return done();
     checkLocal(request, access);
-    if (!open) request.identity = await authenticate(request, access);
+    if (open) return done();
+    authenticate(request, access).then((identity) => {
+      request.identity = identity;
+      done();
+    }, done);
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
@@ -114,6 +119,8 @@ function sendError(
 ): void {
   const exchange = exchangeOf(request.raw);
   const answer = exchange.answerTo(error);
+  // A URL that can't be read fails before any hook has run.
+  reply.headers(exchange.headers);
   if (answer.status === 503 || answer.status === 429) reply.header('retry-after', '1');
   if (answer.status === 401)
     reply.header(

@@ -6,7 +6,7 @@ import { HttpError } from '../../http/http-error.js';
 import type { Exchange } from '../exchange.js';
 import { briefCause } from '../outgoing.js';
 import type { Traffic } from '../traffic.js';
-import { answeredHeaders } from './headers.js';
+import { answeredHeaders, answeredTrailers } from './headers.js';
 
 const TIMEOUT_CODES = new Set(['ETIMEDOUT', 'UND_ERR_CONNECT_TIMEOUT', 'UND_ERR_HEADERS_TIMEOUT']);
 
@@ -90,12 +90,14 @@ export class Relay {
     const { exchange, source } = this;
 
     exchange.sentBytes += chunk.length;
-    if (exchange.sentBytes === this.lengthBytes && exchange.request.httpVersionMajor === 1) {
+    const isLast = exchange.sentBytes === this.lengthBytes;
+    if (isLast && exchange.request.httpVersionMajor === 1) {
       // No trailer can follow, and one call costs less than two.
       this.over = true;
       return void exchange.response.end(chunk);
     }
-    if (exchange.response.write(chunk)) return;
+    // Paused on the last byte, undici would take a hang-up for an answer that was cut short.
+    if (exchange.response.write(chunk) || isLast) return;
     source?.pause();
     exchange.response.once('drain', () => source?.resume());
   }
@@ -103,7 +105,7 @@ export class Relay {
   end(trailers?: IncomingHttpHeaders): void {
     if (this.over) return;
     const { response } = this.exchange;
-    if (trailers !== undefined) response.addTrailers(trailers);
+    if (trailers !== undefined) response.addTrailers(answeredTrailers(trailers));
     this.over = true;
     response.end();
     if (trailers === undefined) this.source?.abort(new Error('the stream was ended'));

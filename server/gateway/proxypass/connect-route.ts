@@ -47,6 +47,8 @@ export function addProxypassRoute(
       stream,
       upstream: new Upstream(upstreamOptionsOf(registration)),
     });
+    // A reload may have come while this request waited.
+    if (services.config.proxypass.token !== token) stream.close();
     const { code, domains, url } = registration;
     const facts = { code, domains, target: url.origin };
     stream.sendJson(facts, 'registered');
