@@ -1,6 +1,6 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Manifest } from '../embedded/manifest.js';
-import type { FileSystem } from '../files/file-system.js';
+import { type FileSystem, readWholeFile } from '../files/file-system.js';
 import { damaged, toStorageError } from '../files/framing.js';
 import { Layout } from '../files/layout.js';
 import { RowGroupReader } from '../segment/row-group.js';
@@ -39,10 +39,14 @@ export function verifyFolder(files: FileSystem, folder: string): Promise<Verdict
     finish(manifest, held) {
       const listed = listedFiles(manifest, layout);
       const wal = scanWal(held, layout, manifest);
-      const all = [...listed, ...wal.extents];
+      const all = [
+        ...listed,
+        ...wal.extents,
+        { sizeBytes: readWholeFile(files, layout.manifest).length },
+      ];
       return {
         manifest,
-        fileCount: all.length + 1,
+        fileCount: all.length,
         sizeBytes: all.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
         damaged: listed.flatMap((file) => {
           const message = faults.get(file.path);
