@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { messageOf } from '../../catalog/errors.js';
 
-const READ_BYTES = 256 * 1024;
+/** The cells of this much CSV die young, which costs the garbage collector least. */
+const READ_BYTES = 64 * 1024;
 
 const CAUSES: Readonly<Partial<Record<string, string>>> = {
   ENOENT: 'there is no such file',

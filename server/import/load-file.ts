@@ -44,7 +44,7 @@ export async function loadFile(
     textBlocks(progress.follow(title, input.read(), input.sizeBytes), { ...options, note });
   const [head, blocks] = await peek(read('Reading'), isSampled);
   const lines = sampleLines(head);
-  if (head.length === 0) return;
+  if (head.length === 0) return note('it is empty');
   const format = options.format ?? detectFormat(input.path, lines);
 
   if (format === 'csv') {

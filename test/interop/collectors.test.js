@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InfluxDB, Point } from '@influxdata/influxdb-client';
-import { InfluxDBClient, Point as Point3 } from '@influxdata/influxdb3-client';
+import { InfluxDBClient, Point as Point3, setLogger } from '@influxdata/influxdb3-client';
 import Influx from 'influx';
 import t from 'tap';
 import { freePorts, Sandbox } from '../../dist/bench/servers/sandbox.js';
@@ -205,6 +205,7 @@ t.test("InfluxDB 2's client", async (t) => {
 });
 
 t.test("InfluxDB 3's client", async (t) => {
+  setLogger({ error() {}, warn() {} });
   for (const [database, useV2Api] of [
     ['v3', false],
     ['v3_by_v2', true],

@@ -41,6 +41,20 @@ const SENT_TYPES: Readonly<Partial<Record<string, SentType>>> = {
   'timestamp without time zone': 'time',
 };
 
+/** Whether a flag or the stored table says that a column holds numbers. */
+export function isSaidNumeric(
+  name: string,
+  stored: TableSummary | undefined,
+  { types }: CsvOptions,
+): boolean {
+  const said = [
+    ...(types ?? []),
+    ...(stored?.columns ?? []).map(({ key, type }) => [key, SENT_TYPES[type]]),
+  ];
+  const type = said.find(([key]) => key?.toLowerCase() === name.toLowerCase())?.[1];
+  return type === 'double' || type === 'bigint' || type === 'numeric';
+}
+
 export function planColumns(
   layout: Layout,
   surveys: readonly ColumnSurvey[],

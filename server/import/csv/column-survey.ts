@@ -1,13 +1,22 @@
 import { IMPORT_LIMITS } from '../limits.js';
 import type { CellType, DecimalMark } from './choices.js';
 import { isTimeOfDay, readWrittenTime } from './dates.js';
-import { fitsBigint, isBoolean, isWhole, meansMissing, readNumber } from './numbers.js';
+import {
+  fitsBigint,
+  isBoolean,
+  isNumber,
+  isWhole,
+  meansMissing,
+  readNumber,
+  withoutSymbol,
+} from './numbers.js';
 
 /** With this share of numbers, a column's other cells are taken for mistakes. */
 const NUMERIC_SHARE = 0.75;
 const MAX_TAG_LENGTH = 128;
 /** Too few rows for repeats to tell anything. */
 const FEW_ROWS = 50;
+const MANY_NUMBERS = 2000;
 const PROSE_NAME = /note|comment|message|msg|descr|remark|text|detail|reason|bemerk|komment/i;
 const IDENTIFIER_NAME =
   /(?:^|[^a-zA-Z])(?:id|ID|Id)$|[a-z]I[dD]$|^(?:[sS]ensor|[sS]tation|[dD]evice|[hH]ost|[cC]hannel|[sS]ite|[mM]eter|[nN]ode|[rR]oom)$/;
@@ -30,13 +39,23 @@ export class ColumnSurvey {
   /** `null` once there are too many, or one is too long, for a tag. */
   private values: Set<string> | null = new Set();
 
-  constructor(readonly name: string) {}
+  private readonly isIdentifier: boolean;
+
+  constructor(
+    readonly name: string,
+    private readonly isSaidNumeric: boolean,
+  ) {
+    this.isIdentifier = IDENTIFIER_NAME.test(name);
+  }
 
   add(cell: string, line: number): void {
     if (cell === '') return;
     this.filled++;
+    // A column of measurements will be no tag, and has a great many values.
+    if (this.numbers > MANY_NUMBERS && this.numbers === this.filled - 1 && !this.isIdentifier)
+      this.values = null;
     this.addValue(cell);
-    const { point, comma } = readNumber(cell);
+    const { point, comma } = readNumber(this.isSaidNumeric ? withoutSymbol(cell) : cell);
     const number = point ?? comma;
     if (number === undefined) {
       if (meansMissing(cell)) this.missing++;
@@ -76,11 +95,13 @@ export class ColumnSurvey {
   looksLikeTag(type: CellType): boolean {
     if (this.values === null || PROSE_NAME.test(this.name)) return false;
     const repeats = 2 * this.values.size <= this.filled;
-    if (type === 'bigint' && IDENTIFIER_NAME.test(this.name))
+    if (type === 'bigint' && this.isIdentifier)
       return repeats || (this.filled <= FEW_ROWS && this.name.toLowerCase() !== 'id');
     if (type !== 'text') return false;
     const some = [...this.values].slice(0, FEW_ROWS);
-    if (some.every((value) => readWrittenTime(value) || isTimeOfDay(value))) return false;
+    const isAmount = (value: string): boolean => !isNumber(value) && isNumber(withoutSymbol(value));
+    if (some.every((value) => readWrittenTime(value) || isTimeOfDay(value) || isAmount(value)))
+      return false;
     return (
       repeats || (this.filled <= FEW_ROWS && some.every((value) => value.split(/\s+/).length <= 4))
     );

@@ -20,6 +20,7 @@ export interface Layout {
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLED_RECORDS = 300;
 const MAX_TITLE_LINES = 10;
+const MAX_NOTES = 30;
 const TIME_NAME =
   /time(?!out|r\b)|date|epoch|zeit|datum|fecha|horodat|(?:^|[^a-z])(?:ts|t|dt|ds|day|at|utc|when)(?![a-z])/i;
 const PLAIN_TIME_NAME = /^_?(?:time|ts|time.?stamp|date.?time|date)$/i;
@@ -45,7 +46,7 @@ export function findLayout(head: string, options: CsvOptions): Layout {
   for (const name of options.time ?? []) requireColumn(names, name, '--time');
   throw new Error(
     `found no column of dates or times among ${names.slice(0, 20).join(', ').slice(0, 300)}; ` +
-      'name it with --time, and the unit of its numbers with --precision',
+      'name it with --time and the unit of its numbers with --precision, or give --delimiter',
   );
 }
 
@@ -132,33 +133,46 @@ class Sample {
     return { layout: { delimiter, header, firstLine, names, time }, score };
   }
 
-  /** The fullest row above the data, which titles, notes and a row of units are not. */
+  /** The row above the data that fits it best, which titles, notes and a row of units do not. */
   private findHeader(
     column: number,
     signs: readonly TimeSign[],
     rows: readonly CsvRecord[],
   ): CsvRecord | undefined {
-    const usual = rows.map(filledCount).sort((a, b) => a - b)[rows.length >> 1] ?? 0;
+    const usual = median(rows.map(filledCount)) ?? 0;
+    const width = median(rows.map(({ cells }) => cells.length)) ?? Infinity;
+    const isNamed = ({ cells }: CsvRecord): boolean =>
+      TIME_NAME.test(cells[column] ?? '') || this.options.time?.[0] === cells[column];
+    // A note such as "Exported,2024-01-31" has a date too, but no row comes before a plain header.
+    const plainHeader = this.records
+      .slice(0, MAX_NOTES)
+      .findIndex(
+        (each) => isNamed(each) && filledCount(each) >= usual && !each.cells.some(isNumber),
+      );
     let best: { record: CsvRecord; score: number } | undefined;
     for (const [i, record] of this.records.entries()) {
+      const { cells } = record;
       const filled = filledCount(record);
       if (signs[i] !== undefined) {
-        // A note such as "Exported,2024-01-31" has a date too, but is not as full as a row.
-        if (filled >= usual || (best && best.score >= 2 * usual)) break;
+        if (i > plainHeader && (filled >= usual || (best && best.score >= 2 * usual))) break;
         continue;
       }
-      const cell = record.cells[column] ?? '';
-      const isNamed = TIME_NAME.test(cell) || this.options.time?.[0] === cell;
-      const isData = cell === '' && record.cells.some(isNumber);
+      const isUnnamed = cells[column] === '';
+      if (cells.length < usual || (isUnnamed && cells.some(isNumber))) continue;
+      // A name counts 2. An index has none, and a comment may have as many words as the header.
       const score =
-        2 * (filled + (cell === '' && record.cells.length > column ? 0.4 : 0)) +
-        (isNamed ? 1.5 : 0);
-      if (isData || record.cells.length < Math.min(usual, rows.at(0)?.cells.length ?? 0)) continue;
-      if (!best || score > best.score || (score === best.score && !isNamed))
+        2 * Math.min(filled, width) +
+        (isUnnamed ? 0.8 : isNamed(record) ? 1.5 : 0) -
+        (cells[0].startsWith('#') ? 2.5 : 0);
+      if (!best || score > best.score || (score === best.score && !isNamed(record)))
         best = { record, score };
     }
     return best?.record;
   }
+}
+
+function median(counts: number[]): number | undefined {
+  return counts.sort((a, b) => a - b).at(counts.length >> 1);
 }
 
 /** Where dates have no time of day, a column that has nothing else; if there is one. */

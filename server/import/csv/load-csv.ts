@@ -10,7 +10,7 @@ import { splitFileName } from '../formats.js';
 import { peek } from '../input.js';
 import { IMPORT_LIMITS } from '../limits.js';
 import type { CsvOptions } from './choices.js';
-import { planColumns } from './column-plan.js';
+import { isSaidNumeric, planColumns } from './column-plan.js';
 import { ColumnSurvey } from './column-survey.js';
 import { findLayout, type Layout } from './layout.js';
 import { type CsvRecord, readRecords, withLineFeeds } from './records.js';
@@ -46,7 +46,11 @@ export async function loadCsv(
   const layout = findLayout(headText, options);
 
   const times = new TimeSurvey(options);
-  const surveys = layout.names.map((name) => new ColumnSurvey(checkName(name, "a column's name")));
+  const stored = await findTable(client, database, table);
+  const surveys = layout.names.map(
+    (name) =>
+      new ColumnSurvey(checkName(name, "a column's name"), isSaidNumeric(name, stored, options)),
+  );
   const surveyed = [...surveys.entries()].filter(([index]) => !layout.time.includes(index));
   for await (const records of rowsOf(all, layout)) {
     for (const record of records) {
@@ -56,7 +60,6 @@ export async function loadCsv(
     }
   }
 
-  const stored = await findTable(client, database, table);
   const plan: RowPlan = {
     table,
     times: times.finish(),
@@ -99,7 +102,7 @@ async function* encoded(
   report: FileReport,
 ): AsyncGenerator<Block> {
   const encoder = new RowEncoder(plan, report);
-  let rowCount = 0;
+  let isAboveData = true;
   for await (const records of rows) {
     let text = '';
     let lines: number[] = [];
@@ -113,7 +116,7 @@ async function* encoded(
       let hasTime = false;
       try {
         const instant = plan.times.read(timeTextOf(record, layout));
-        hasTime = true;
+        [hasTime, isAboveData] = [true, false];
         if (hasExtraCells(record, layout))
           throw new BadLine(
             `the row has ${cells.length} cells, for ${layout.names.length} columns`,
@@ -123,12 +126,12 @@ async function* encoded(
         if (cells.length < layout.names.length) report.tally('short rows, ended with NULLs', line);
       } catch (error) {
         if (!(error instanceof BadLine)) throw error;
-        const aside = hasTime ? undefined : asideKindOf(record, layout, rowCount === 0);
+        const aside = hasTime ? undefined : asideKindOf(record, layout, isAboveData);
         if (aside === undefined)
           report.reject(line, error.message.replace('?precision=', '--precision '));
         else report.tally(`${aside}, passed over`, line);
       }
-      rowCount++;
+
       // With long names, the NDJSON of a block may be many times its size.
       if (text.length >= IMPORT_LIMITS.batchBytes) yield take();
     }

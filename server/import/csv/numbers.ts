@@ -4,8 +4,6 @@ import type { DecimalMark } from './choices.js';
 /** A cell's number, in JSON's spelling, under each decimal mark with which it is one. */
 export type Readings = Readonly<Record<DecimalMark, string | undefined>>;
 
-const INTEGER = /^-?(?:0|[1-9]\d*)$/;
-const POINTED = /^-?(?:0|[1-9]\d*)\.(?:\d{1,2}|\d{4,})$/;
 const FORMS = {
   point:
     /^([-+]?)(0|[1-9]\d*|[1-9]\d{0,2}([, '])(?:\d\d\3)*\d{3}(?:\3\d{3})*)?(?:\.(\d*))?([eE][-+]?\d{1,3})?$/,
@@ -33,8 +31,8 @@ const SHORT_BOOLEANS = new Map([
 
 /** A leading zero, as in a postcode, makes a cell text. */
 export function readNumber(cell: string): Readings {
-  if (INTEGER.test(cell)) return { point: cell, comma: cell };
-  if (POINTED.test(cell)) return { point: cell, comma: undefined };
+  const plain = readPlainNumber(cell);
+  if (plain !== undefined) return plain;
   if (
     cell.length > MAX_LENGTH ||
     !/^[-+(\u2212\uff0d]?[.,]?\p{Nd}/u.test(cell) ||
@@ -51,11 +49,37 @@ export function readNumber(cell: string): Readings {
   return { point: spell(FORMS.point.exec(text)), comma: spell(FORMS.comma.exec(text)) };
 }
 
+/** Most cells are digits with at most one point, which need no pattern. */
+function readPlainNumber(cell: string): Readings | undefined {
+  const first = cell.startsWith('-') ? 1 : 0;
+  let point = -1;
+  for (let i = first; i < cell.length; i++) {
+    const code = cell.charCodeAt(i);
+    if (code === 0x2e && point < 0) point = i;
+    else if (code < 0x30 || code > 0x39) return undefined;
+  }
+  const wholeDigits = (point < 0 ? cell.length : point) - first;
+  const hasZero = cell[first] === '0';
+  if (wholeDigits === 0 || (hasZero && wholeDigits > 1) || point === cell.length - 1)
+    return undefined;
+  if (point < 0) return { point: cell, comma: cell };
+  const mayBeThousands = cell.length - point === 4 && wholeDigits <= 3 && !hasZero;
+  return {
+    point: cell,
+    comma: mayBeThousands ? cell.slice(0, point) + cell.slice(point + 1) : undefined,
+  };
+}
+
 function spell(match: RegExpExecArray | null): string | undefined {
   if (match === null) return undefined;
   const [, sign, whole = '0', , fraction, exponent = ''] = match;
   const digits = whole.replace(/\D/g, '') + (fraction ? `.${fraction}` : '') + exponent;
   return sign === '-' ? `-${digits}` : digits;
+}
+
+/** An amount or a percentage is a number only where its column is known to hold numbers. */
+export function withoutSymbol(cell: string): string {
+  return cell.replace(/^([-(]?)\p{Sc}\s?|\s?[\p{Sc}%]$/u, '$1');
 }
 
 export function isNumber(cell: string): boolean {

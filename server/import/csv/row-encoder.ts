@@ -5,7 +5,14 @@ import { TIME_RANGE } from '../../ingest/timestamps.js';
 import type { FileReport } from '../file-report.js';
 import { shown } from './choices.js';
 import type { PlannedColumn } from './column-plan.js';
-import { fitsBigint, isWhole, meansMissing, readBoolean, readNumber } from './numbers.js';
+import {
+  fitsBigint,
+  isWhole,
+  meansMissing,
+  readBoolean,
+  readNumber,
+  withoutSymbol,
+} from './numbers.js';
 import type { CsvRecord } from './records.js';
 import { SeriesTimes } from './series-times.js';
 import type { Instant, TimeReader } from './time-column.js';
@@ -86,7 +93,9 @@ export class RowEncoder {
   private valueOf(cell: string, column: PlannedColumn): string | undefined {
     const { type, mark, name, typeName } = column;
     if (type === 'text') return JSON.stringify(cell);
-    const readings = readNumber(cell);
+    let readings = readNumber(cell);
+    if ((readings.point ?? readings.comma) === undefined)
+      readings = readNumber(withoutSymbol(cell));
     const number =
       readings[mark] ?? (this.plan.isMarkFixed ? undefined : (readings.point ?? readings.comma));
     if (type === 'double' && number !== undefined) return isWhole(number) ? `${number}.0` : number;

@@ -16,7 +16,7 @@ export function timeTextOf({ cells }: CsvRecord, { time }: Layout): string {
 export function asideKindOf(
   record: CsvRecord,
   layout: Layout,
-  isFirst: boolean,
+  isAboveData: boolean,
 ): string | undefined {
   const { cells } = record;
   if (layout.header?.cells.every((name, i) => name === cells[i])) return 'repeated headers';
@@ -28,7 +28,7 @@ export function asideKindOf(
   if (TOTAL.test(filled[0])) return 'rows of totals';
   if (filled.some(isNumber)) return undefined;
   if (filled.length === 1 && /\p{L}{3}|^[-=_*]+$/u.test(cells[0])) return 'notes';
-  return isFirst ? 'rows of units' : undefined;
+  return isAboveData ? 'rows of units' : undefined;
 }
 
 export function hasExtraCells({ cells }: CsvRecord, { names }: Layout): boolean {

@@ -48,12 +48,20 @@ export class TimeSurvey {
   private readonly countsBySize: number[] = [];
   private areSerial = true;
 
+  private lastDate: string | undefined;
+
   constructor(private readonly options: CsvOptions) {}
 
   /** It says whether the cell could be a time. */
   add(cell: string, line: number): boolean {
+    // Rows that follow one another often share their time.
+    if (cell === this.lastDate) {
+      this.dateCount++;
+      return true;
+    }
     const written = this.options.precision && COUNT.test(cell) ? undefined : readWrittenTime(cell);
     if (isDay(written)) {
+      this.lastDate = cell;
       this.dateCount++;
       this.lacksZone ||= written.clock?.zone === undefined;
       if (written.open) this.addOpen(written, { cell, line });
@@ -130,6 +138,7 @@ export class TimeSurvey {
 
 export class TimeReader {
   private readonly point = new Point();
+  private last: { readonly cell: string; readonly instant: Instant } | undefined;
 
   constructor(
     private readonly order: DateOrder | undefined,
@@ -140,6 +149,11 @@ export class TimeReader {
   ) {}
 
   read(cell: string): Instant {
+    if (this.last?.cell !== cell) this.last = { cell, instant: this.parse(cell) };
+    return this.last.instant;
+  }
+
+  private parse(cell: string): Instant {
     if (this.unit !== undefined && COUNT.test(cell))
       return this.readCount(cell.replace(',', '.'), this.unit);
     const written = readWrittenTime(cell);

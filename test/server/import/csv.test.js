@@ -45,6 +45,7 @@ t.test('a file as people save it loads to the rows of a clean one', async (t) =>
     'grouping and an accountant': CLEAN.replace('1234.5', '"1,234.5"').replace('-0.25', '(0.25)'),
     padding: parted(', '),
     'a title and notes': `"Prices" of 2024\nExported,2024-03-01,,,,\n\n${CLEAN}\nSource: the till\n`,
+    annotations: `#type,dateTime,string,double,long,string\n${CLEAN}`,
     'a title with a quote that is never closed': `"Prices\n${CLEAN}`,
     'units and totals': `${CLEAN.replace('\n', '\n,,EUR,pcs,,\n')}Total,,1234.25,3,,\n`,
     'blank rows and comments': CLEAN.replace('\n2024-02', '\n\n,,,,,\n  \n# paused\n2024-02'),
@@ -220,6 +221,26 @@ t.test('types and tags come from all rows', async (t) => {
   t.match(told.stdout, /tags: late \([^]*host text, sensor_id double precision/);
   t.same((await load('time,a,a,Time\n2024-01-15,1,2,3\n', {}, 'a, a_2, "Time"')).rows, [
     ['1', '2', '3'],
+  ]);
+});
+
+t.test('notes as wide as the rows, and amounts', async (t) => {
+  for (const above of [
+    'Station,Bern\nStart,2024-01-01\nEnd,2024-02-01\nv,time\n',
+    'TOA5,logger,model,program\nv,TIMESTAMP\nDeg C,TS\nAvg,\n',
+  ]) {
+    const { rows, rejected } = await load(`${above}1,2024-01-05\n2,2024-01-06\n`, {}, 'v');
+    t.same([rows, rejected], [[['1'], ['2']], 0], above);
+  }
+  const amounts = 'time;price;share\n2024-01-05;1.234 €;12%\n2024-01-06;0,50 €;13%\n';
+  t.match((await load(amounts)).stdout, /tags: none[^]*price text, share text/);
+  const types = new Map([
+    ['price', 'double'],
+    ['share', 'bigint'],
+  ]);
+  t.same((await load(amounts, { types }, 'price, share')).rows, [
+    ['0.5', '13'],
+    ['1234', '12'],
   ]);
 });
 

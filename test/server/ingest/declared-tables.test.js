@@ -127,6 +127,16 @@ t.test('other kinds of relation', async (t) => {
   ]);
 });
 
+t.test('a time-series type takes lines, and a materialized view does not', async (t) => {
+  await sql(
+    'CREATE TIMESERIES TYPE meter TIMESTAMP ts TAGS (id STRING) FIELDS (r FLOAT, n INTEGER)',
+  );
+  await write('meter,id=a r=0.1,n=2i 1');
+  t.same(await sql('SELECT id, r, n FROM meter'), [['a', '0.1', '2']]);
+  await sql('CREATE MATERIALIZED VIEW kept AS SELECT * FROM meter');
+  await refuses(t, [['kept n=1i 2', /cannot change materialized view "kept"/]]);
+});
+
 t.test('serial numbers are not given twice, though the server is killed', async (t) => {
   const command = [...SYDRADB, ...FREE_PORTS, '--data-dir', temporaryFolder()];
   const first = await startProcess(t, command);
