@@ -6,8 +6,8 @@ import { COLUMNS } from './workload.js';
 export type Cell = number | string | null;
 export type Row = Cell[];
 
-/** Servers round an average differently. Every other value must be equal. */
-const AVERAGE_TOLERANCE = 1e-9;
+/** Servers round an average or a rate differently, and VictoriaMetrics keeps 12 digits of a double. */
+const TOLERANCE = 1e-9;
 
 const HOSTNAME = COLUMNS.indexOf('hostname');
 
@@ -27,6 +27,11 @@ const ORDERS: Record<Query['kind'], (a: Row, b: Row) => number> = {
   'max-by-time': byColumn(0),
   'avg-by-host': byTimeThen(1),
   'high-cpu': byTimeThen(HOSTNAME),
+  rate: byTimeThen(1),
+  'gap-fill': byTimeThen(1),
+  'as-of': byTimeThen(1),
+  general: byColumn(0),
+  lookup: byColumn(0),
   lastpoint: byColumn(HOSTNAME),
   'last-minutes': (a, b) => Number(b[0]) - Number(a[0]),
 };
@@ -86,7 +91,7 @@ function rowsAgree(a: Row | undefined, b: Row | undefined, tolerance: number): b
   return a.every((left, column) => {
     const right = b[column];
     if (typeof left !== 'number' || typeof right !== 'number') return left === right;
-    return Math.abs(left - right) <= tolerance;
+    return Math.abs(left - right) <= tolerance * Math.min(Math.max(1, Math.abs(left)), 100);
   });
 }
 
@@ -106,6 +111,8 @@ export class AnswerCheck {
   comparedRows = 0;
   readonly #first = new Map<string, { server: string; rows: PackedRows }>();
 
+  constructor(private readonly valuesMayRound = false) {}
+
   add({ server, queryName, run, query, rows }: Answer): void {
     const place = `${queryName}, run ${run + 1}`;
     const first = this.#first.get(place);
@@ -115,7 +122,10 @@ export class AnswerCheck {
     }
     this.comparedAnswers++;
     this.comparedRows += rows.length;
-    const tolerance = query.kind === 'avg-by-host' ? AVERAGE_TOLERANCE : 0;
+    const tolerance =
+      this.valuesMayRound || ['avg-by-host', 'rate', 'general'].includes(query.kind)
+        ? TOLERANCE
+        : 0;
     const show = (row: Row | undefined): string => (row ? JSON.stringify(row) : 'no such row');
     for (let index = 0; index < Math.max(rows.length, first.rows.length); index++) {
       const [expected, actual] = [first.rows.row(index), rows.at(index)];

@@ -1,17 +1,23 @@
 /** `npm run bench`: the command line, and the servers one after another. */
-import { constants } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
 import { AnswerCheck } from './answers.js';
-import { type Benchmark, measure, type Measurement } from './measure.js';
-import { drawTrial, QUERY_TYPES } from './queries.js';
-import { formatReport } from './report.js';
+import { measureCollectorWrites } from './collector-writes.js';
+import { measure } from './measure.js';
+import { BASE_RUN, type Measurement } from './measurement.js';
+import { type Progress, runProgram, wholeNumber } from './program.js';
+import { QUERY_TYPES } from './queries.js';
+import { formatFooter, formatScenario } from './report.js';
+import { measureResponsiveness } from './responsiveness.js';
+import { base, floats, smallWrites, tenfold } from './scenarios/cpu.js';
+import { manySeries } from './scenarios/many-series.js';
+import type { Contender } from './servers/contender.js';
+import { duckdb } from './servers/duckdb.js';
 import { influxdb } from './servers/influxdb.js';
 import { postgresql } from './servers/postgresql.js';
-import { Sandbox } from './servers/sandbox.js';
 import { sydradb } from './servers/sydradb.js';
 import { victoriaMetrics } from './servers/victoria-metrics.js';
 import { measureSqlWrites } from './sql-writes.js';
-import { type BodyFormat, COPY_TEXT, generateBodies, rowCount } from './workload.js';
+import { type BodyFormat, COPY_TEXT, rowCount, type Workload } from './workload.js';
 
 interface Options {
   readonly hosts: number;
@@ -20,17 +26,12 @@ interface Options {
   readonly seed: number;
   readonly only?: readonly string[];
   readonly queries?: readonly string[];
+  readonly scenarios: readonly string[];
   readonly nodeArgs?: string;
 }
 
-const PEERS = [victoriaMetrics, influxdb, postgresql];
-
-function wholeNumber(least: number): (text: string) => number {
-  return (text) => {
-    if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to 999999999.`);
-  };
-}
+const PEERS = [victoriaMetrics, influxdb, postgresql, duckdb];
+const SCENARIOS = { base, floats, 'many-series': manySeries, 'small-writes': smallWrites, tenfold };
 
 function listOf(choices: readonly string[]): (text: string) => string[] {
   return (text) => {
@@ -43,6 +44,7 @@ function listOf(choices: readonly string[]): (text: string) => string[] {
 function parseOptions(): Options {
   const servers = [sydradb([]), ...PEERS].map(({ name }) => name.toLowerCase());
   const queries = QUERY_TYPES.map(({ name }) => name);
+  const scenarios = Object.keys(SCENARIOS);
   return new Command('npm run bench --')
     .description('Loads the same rows into SydraDB and its peers, and times the same queries.')
     .option('--hosts <n>', 'hosts, each sending a row every 10 s', wholeNumber(1), 1000)
@@ -54,6 +56,12 @@ function parseOptions(): Options {
       100,
     )
     .option('--seed <n>', 'seed of the rows and of the draws', wholeNumber(0), 1)
+    .option(
+      '--scenarios <names>',
+      `comma-separated, of ${scenarios.join(', ')}`,
+      listOf(scenarios),
+      scenarios,
+    )
     .option('--only <servers>', `comma-separated, of ${servers.join(', ')}`, listOf(servers))
     .option('--queries <names>', `comma-separated, of ${queries.join(', ')}`, listOf(queries))
     .option('--node-args <args>', "Node's flags for SydraDB, as in --node-args=--cpu-prof")
@@ -61,63 +69,87 @@ function parseOptions(): Options {
     .opts<Options>();
 }
 
-async function run(options: Options, progress: Benchmark['progress']): Promise<void> {
+/** Each server's own extra runs on the base rows, each on a fresh start. */
+async function measureWrites(
+  contender: Contender,
+  bodiesIn: (format: BodyFormat) => Iterable<Buffer>,
+  workload: Workload,
+): Promise<Partial<Measurement>> {
+  const collectorWrites =
+    contender.collectors && (await measureCollectorWrites(contender, workload));
+  const server = await contender.startForSql?.();
+  try {
+    return {
+      collectorWrites,
+      sqlWrites:
+        server && (await measureSqlWrites(server, [...bodiesIn(COPY_TEXT)], rowCount(workload))),
+    };
+  } finally {
+    await server?.stop();
+  }
+}
+
+async function run(options: Options, progress: Progress): Promise<void> {
   const { hosts, hours, seed, runs, only, queries, nodeArgs } = options;
-  const workload = { hosts, hours, seed };
-  const trials = QUERY_TYPES.filter(({ name }) => queries?.includes(name) ?? true).map((type) =>
-    drawTrial(type, workload, runs),
-  );
-  const benchmark = { workload, trials, answers: new AnswerCheck(), progress };
-  const contenders = [sydradb(nodeArgs?.match(/\S+/g) ?? []), ...PEERS].filter(
-    ({ name }) => only?.includes(name.toLowerCase()) ?? true,
-  );
+  const scale = { workload: { hosts, hours, seed }, runs, queries };
+  const ours = sydradb(nodeArgs?.match(/\S+/g) ?? []);
+  const chosen = [ours, ...PEERS].filter(({ name }) => only?.includes(name.toLowerCase()) ?? true);
+  const all: Measurement[] = [];
+  let baseRun: Measurement | undefined;
 
-  const measurements: Measurement[] = [];
-  const notInstalled: string[] = [];
-  let generated: { format: BodyFormat; bodies: Buffer[] } | undefined;
-  const bodiesIn = (format: BodyFormat): Buffer[] => {
-    if (generated?.format !== format) {
-      progress('generating rows');
-      generated = { format, bodies: generateBodies(workload, format) };
+  for (const [name, make] of Object.entries(SCENARIOS)) {
+    if (!options.scenarios.includes(name)) continue;
+    const scenario = make(scale);
+    const benchmark = { scenario, answers: new AnswerCheck(name === 'floats'), progress };
+    let generated: { format: BodyFormat; bodies: Iterable<Buffer> } | undefined;
+    const bodiesIn = (format: BodyFormat): Iterable<Buffer> => {
+      if (generated?.format !== format) {
+        progress(`${name}: generating rows`);
+        generated = { format, bodies: scenario.bodies(format) };
+      }
+      return generated.bodies;
+    };
+
+    const contenders = chosen.filter(
+      (each) => each.isInstalled() && (scenario.servers?.includes(each.name) ?? true),
+    );
+    const measurements: Measurement[] = [];
+    for (const contender of contenders) {
+      let measurement = await measure(contender, bodiesIn(contender.format), benchmark);
+      if (name === 'base' && contender === ours && queries === undefined) {
+        progress(`${ours.name}: SELECT 1 under load, and a restart`);
+        const server = await ours.start();
+        const responsiveness = await measureResponsiveness(server, bodiesIn(ours.format)).finally(
+          () => server.stop(),
+        );
+        measurement = { ...measurement, responsiveness };
+      }
+      if (name === 'base' && contender === ours) baseRun = { ...measurement, name: BASE_RUN };
+      measurements.push(measurement);
     }
-    return generated.bodies;
-  };
-  for (const contender of contenders) {
-    if (contender.isInstalled())
-      measurements.push(await measure(contender, bodiesIn(contender.format), benchmark));
-    else notInstalled.push(contender.name);
-  }
-  for (const [i, measurement] of measurements.entries()) {
-    const server = await contenders.find(({ name }) => name === measurement.name)?.startForSql?.();
-    if (server === undefined) continue;
-    try {
-      const bodies = bodiesIn(COPY_TEXT);
-      progress(`${measurement.name}: INSERT and COPY`);
+    for (const [i, contender] of name === 'base' && queries === undefined
+      ? contenders.entries()
+      : []) {
+      progress(`${contender.name}: other ways to write`);
       measurements[i] = {
-        ...measurement,
-        sqlWrites: await measureSqlWrites(server, bodies, rowCount(workload)),
+        ...measurements[i],
+        ...(await measureWrites(contender, bodiesIn, scale.workload)),
       };
-    } finally {
-      await server.stop();
     }
+    all.push(...measurements);
+    if (measurements.length === 0) continue;
+    console.log(
+      `${formatScenario(benchmark, name === 'tenfold' && baseRun ? [...measurements, baseRun] : measurements)}\n`,
+    );
+    if (benchmark.answers.disagreements.length > 0) process.exitCode = 1;
   }
-  console.log(formatReport(benchmark, measurements, notInstalled));
-  if (benchmark.answers.disagreements.length > 0) process.exitCode = 1;
+  console.log(
+    formatFooter(
+      all,
+      chosen.filter((each) => !each.isInstalled()).map(({ name }) => name),
+      seed,
+    ),
+  );
 }
 
-let interrupted = false;
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.on(signal, () => {
-    interrupted = true;
-    void Sandbox.closeAll().finally(() => process.exit(128 + constants.signals[signal]));
-  });
-}
-
-try {
-  await run(parseOptions(), (message) => {
-    console.error(`[${process.uptime().toFixed(0).padStart(3)} s] ${message}`);
-  });
-} catch (error) {
-  if (!interrupted) console.error(error instanceof Error ? error.message : error);
-  process.exitCode = 1;
-}
+await runProgram((progress) => run(parseOptions(), progress));

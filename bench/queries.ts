@@ -1,6 +1,7 @@
-/** The ten queries, described apart from any server's language, and their seeded draws. */
+/** The queries, described apart from any server's language, and their seeded draws. */
 import { Random } from './random.js';
-import { FIELDS, HOUR_MS, MINUTE_MS, START_MS, hostname, type Workload } from './workload.js';
+import { GENERAL_SHAPES, GENERAL_SQL } from './servers/general-sql.js';
+import { FIELDS, hostname, HOUR_MS, MINUTE_MS, START_MS, type Workload } from './workload.js';
 
 /** From `startMs`, up to but not including `endMs`. */
 export interface Window {
@@ -10,6 +11,12 @@ export interface Window {
 
 interface Bucketed {
   readonly fields: readonly string[];
+  readonly window: Window;
+  readonly bucketMs: number;
+}
+
+export interface PerHost {
+  readonly hosts: readonly string[];
   readonly window: Window;
   readonly bucketMs: number;
 }
@@ -24,7 +31,30 @@ export type Query =
   /** Each host's latest whole row, by hostname. */
   | { readonly kind: 'lastpoint' }
   /** Rows of minute and max `usage_user`: the last five before a time, latest first. */
-  | { readonly kind: 'last-minutes'; readonly beforeMs: number };
+  | { readonly kind: 'last-minutes'; readonly beforeMs: number }
+  /** Rows of bucket, hostname and `usage_user`'s rate as a counter, by bucket and hostname. */
+  | (PerHost & { readonly kind: 'rate' })
+  /** The same with its max, carried forward into buckets that are narrower than the samples' step. */
+  | (PerHost & { readonly kind: 'gap-fill' })
+  /** Each row with `usage_user` over 98, and its host's `usage_system` as of five minutes before. */
+  | { readonly kind: 'as-of'; readonly window: Window }
+  | { readonly kind: 'general'; readonly shape: keyof typeof GENERAL_SQL }
+  /** Rows of time and value of the one series of a table that has this tag. */
+  | {
+      readonly kind: 'lookup';
+      readonly table: string;
+      readonly pod: string;
+      readonly window: Window;
+    };
+
+/** The kinds that TSBS has. Only the servers that speak SQL are asked the others. */
+export const TSBS_KINDS = [
+  'max-by-time',
+  'avg-by-host',
+  'high-cpu',
+  'lastpoint',
+  'last-minutes',
+] as const;
 
 class Draw {
   constructor(
@@ -83,7 +113,7 @@ function avgByHost(fields: number): QueryType['draw'] {
   });
 }
 
-export const QUERY_TYPES: readonly QueryType[] = [
+export const TSBS_TYPES: readonly QueryType[] = [
   { name: 'single-groupby-1-1-1', draw: maxByTime(1, 1, 1, MINUTE_MS) },
   { name: 'single-groupby-5-1-12', draw: maxByTime(5, 1, 12, MINUTE_MS) },
   { name: 'single-groupby-5-8-1', draw: maxByTime(5, 8, 1, MINUTE_MS) },
@@ -110,6 +140,40 @@ export const QUERY_TYPES: readonly QueryType[] = [
     draw: (draw) => ({ kind: 'last-minutes', beforeMs: draw.window(1, MINUTE_MS).endMs }),
   },
 ];
+
+export const SERIES_TYPES: readonly QueryType[] = [
+  {
+    name: 'rate-8-12',
+    draw: (draw) => ({
+      kind: 'rate',
+      hosts: draw.hosts(8),
+      window: draw.window(12, MINUTE_MS),
+      bucketMs: 5 * MINUTE_MS,
+    }),
+  },
+  {
+    name: 'gap-fill-8-1',
+    draw: (draw) => ({
+      kind: 'gap-fill',
+      hosts: draw.hosts(8),
+      window: draw.window(1, 5000),
+      bucketMs: 5000,
+    }),
+  },
+  {
+    name: 'as-of-all-1',
+    maxRuns: 5,
+    draw: (draw) => ({ kind: 'as-of', window: draw.window(1, MINUTE_MS) }),
+  },
+];
+
+export const GENERAL_TYPES = GENERAL_SHAPES.map((shape): QueryType => ({
+  name: shape,
+  maxRuns: 3,
+  draw: () => ({ kind: 'general', shape }),
+}));
+
+export const QUERY_TYPES = [...TSBS_TYPES, ...SERIES_TYPES, ...GENERAL_TYPES];
 
 /** What each server is asked for one query type. */
 export interface Trial {

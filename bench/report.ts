@@ -1,57 +1,19 @@
 /** The benchmark's output, as Markdown that also reads well in a terminal. */
-import os from 'node:os';
 import type { AnswerCheck } from './answers.js';
-import { BYTES_PER_MB, figure } from './figures.js';
-import type { Benchmark, Measurement } from './measure.js';
+import { figure } from './figures.js';
+import type { Benchmark } from './measure.js';
+import { BASE_RUN, type Figure, FIGURES, type Measurement, queryFigure } from './measurement.js';
+import { hardware, table } from './report-parts.js';
 import { judgeTargets } from './targets.js';
-import { rowCount } from './workload.js';
 
 const SHOWN_DISAGREEMENTS = 20;
 
-interface Metric {
-  readonly title: string;
-  readonly moreIsBetter?: boolean;
-  readonly omitsRatio?: boolean;
-  readonly of: (measurement: Measurement) => number | undefined;
-}
-
-const LOAD_METRICS: readonly Metric[] = [
-  { title: 'ingest, rows/s', moreIsBetter: true, of: (server) => server.rowsPerSecond },
-  {
-    title: 'COPY, rows/s',
-    moreIsBetter: true,
-    of: (server) => server.sqlWrites?.copyRowsPerSecond,
-  },
-  {
-    title: 'single-row INSERT, rows/s',
-    moreIsBetter: true,
-    of: (server) => server.sqlWrites?.insertRowsPerSecond,
-  },
-  // Some peers can only be waited for, so this time includes their idle timers.
-  { title: 'settling after the load, s', omitsRatio: true, of: (server) => server.settleSeconds },
-  { title: 'bytes a value on disk', of: (server) => server.bytesPerValue },
-  {
-    title: 'peak resident memory, MB',
-    of: (server) => server.peakResidentBytes && server.peakResidentBytes / BYTES_PER_MB,
-  },
-];
-
-function cell(metric: Metric, server: Measurement, ours: Measurement | undefined): string {
+function cell(metric: Figure, server: Measurement, ours: Measurement | undefined): string {
   const value = metric.of(server);
   if (value === undefined) return '';
   const ourValue = ours === undefined || server === ours ? undefined : metric.of(ours);
   if (ourValue === undefined || metric.omitsRatio) return figure(value);
   return `${figure(value)} (${figure(metric.moreIsBetter ? ourValue / value : value / ourValue)}×)`;
-}
-
-function table(header: readonly string[], body: readonly string[][]): string[] {
-  const widths = header.map((_, column) =>
-    Math.max(...[header, ...body].map((row) => row[column].length)),
-  );
-  const rule = widths.map((width, column) => (column === 0 ? '-' : ':').padStart(width, '-'));
-  const pad = (text: string, column: number): string =>
-    column === 0 ? text.padEnd(widths[column]) : text.padStart(widths[column]);
-  return [header, rule, ...body].map((row) => `| ${row.map(pad).join(' | ')} |`);
 }
 
 function agreement({ disagreements, comparedAnswers, comparedRows }: AnswerCheck): string[] {
@@ -66,48 +28,55 @@ function agreement({ disagreements, comparedAnswers, comparedRows }: AnswerCheck
   ];
 }
 
-function hardware(): string {
-  const model = os.cpus().at(0)?.model ?? os.arch();
-  const memoryGib = Math.round(os.totalmem() / 2 ** 30);
-  return `${os.availableParallelism()} cores of ${model}, ${memoryGib} GiB, ${os.type()}, Node ${process.versions.node}`;
+function paragraphs(all: readonly (readonly string[])[]): string {
+  return all
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
 }
 
-export function formatReport(
-  { workload, trials, answers }: Benchmark,
+export function formatScenario(
+  { scenario, answers }: Benchmark,
   servers: readonly Measurement[],
-  notInstalled: readonly string[],
 ): string {
+  const { title, rowCount, trials, targets } = scenario;
   const ours = servers.find(({ name }) => name === 'SydraDB');
-  const queryMetrics = trials.map(({ name, timed }): Metric => ({
-    title: `${name}, ms (${timed.length})`,
-    of: (server) => server.medianMs.get(name),
-  }));
-  const rows = rowCount(workload).toLocaleString('en-US');
-  const paragraphs = [
-    [
-      `${workload.hosts} hosts for ${workload.hours} h: ${rows} rows, seed ${workload.seed}.`,
-      'Query times are medians at the client; the number of timed runs follows each name.',
-      ...(ours ? ['A ratio over 1× says how many times better SydraDB did than that peer.'] : []),
-    ],
+  const figures = [
+    ...trials.map(({ name, timed }) => queryFigure(name, `${name}, ms (${timed.length})`)),
+    ...Object.values<Figure>(FIGURES),
+  ];
+  const measured = servers.filter(({ name }) => name !== BASE_RUN);
+  const peers = servers.filter((server) => server !== ours);
+  return paragraphs([
+    [`## ${title}: ${rowCount.toLocaleString('en-US')} rows`],
     table(
       ['', ...servers.map(({ name }) => name)],
-      [...queryMetrics, ...LOAD_METRICS].map((metric) => [
-        metric.title,
-        ...servers.map((server) => cell(metric, server, ours)),
-      ]),
+      figures
+        .filter(({ of }) => measured.some((server) => of(server) !== undefined))
+        .map((each) => [each.title, ...servers.map((server) => cell(each, server, ours))]),
     ),
+    agreement(answers),
+    ours ? judgeTargets(targets, ours, peers).map((line) => `- ${line}`) : [],
+  ]);
+}
+
+export function formatFooter(
+  servers: readonly Measurement[],
+  notInstalled: readonly string[],
+  seed: number,
+): string {
+  const named = new Map(servers.map((server) => [server.name, server]));
+  return paragraphs([
     [
-      `Hardware: ${hardware()}.`,
-      ...servers.map(
+      'Query times are medians at the client; the number of timed runs follows each name.',
+      'A ratio over 1× says how many times better SydraDB did than that peer.',
+    ],
+    [
+      `Hardware: ${hardware()}. Seed ${seed}.`,
+      ...[...named.values()].map(
         ({ name, version, diskCounts }) => `- ${name} ${version}; on disk: ${diskCounts}.`,
       ),
       ...notInstalled.map((name) => `- ${name} is not installed and was left out.`),
     ],
-    agreement(answers),
-    ours ? ['Targets:', ...judgeTargets(ours, servers).map((line) => `- ${line}`)] : [],
-  ];
-  return paragraphs
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n');
+  ]);
 }

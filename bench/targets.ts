@@ -1,94 +1,123 @@
-/** The figures that SydraDB is held to, judged within one run. */
-import { BYTES_PER_MB, figure } from './figures.js';
-import type { Measurement } from './measure.js';
+import { figure } from './figures.js';
+import { type Figure, type Measurement, queryFigure } from './measurement.js';
+
+/** The ways in which SydraDB is held to a figure, within one run. */
 
 /** Undefined where the run lacks a server or a figure that the target needs. */
 type Verdict = { readonly met: boolean; readonly evidence: string } | undefined;
 
-interface Target {
+export interface Target {
   readonly title: string;
-  readonly peer?: string;
-  /** A target that names no peer is given SydraDB twice. */
-  readonly judge: (ours: Measurement, peer: Measurement) => Verdict;
+  readonly judge: (ours: Measurement, peers: readonly Measurement[]) => Verdict;
 }
 
-/** Holds each query that both ran to a limit on our time divided by the peer's. */
-function everyQuery(isWithinLimit: (ratio: number) => boolean): Target['judge'] {
-  return (ours, peer) => {
-    const ratios = [...peer.medianMs]
-      .map(([name, peerMs]) => ({ name, ratio: (ours.medianMs.get(name) ?? Infinity) / peerMs }))
-      .sort((a, b) => b.ratio - a.ratio);
-    if (ratios.length === 0) return undefined;
-    const misses = ratios.filter(({ ratio }) => !isWithinLimit(ratio));
-    const met = misses.length === 0;
-    const worst = (met ? ratios.slice(0, 1) : misses)
-      .map(({ name, ratio }) => `${name} takes ${figure(ratio)} of its time`)
-      .join(', ');
-    return { met, evidence: `${ratios.length - misses.length} of ${ratios.length}; ${worst}` };
-  };
+/** How many times better SydraDB did than the best of the named peers, or of all. */
+function lead(
+  { of, moreIsBetter }: Figure,
+  ours: Measurement,
+  peers: readonly Measurement[],
+  names?: readonly string[],
+): { ratio: number; peer: string } | undefined {
+  const own = of(ours);
+  if (own === undefined) return undefined;
+  return peers
+    .filter(({ name }) => names?.includes(name) ?? true)
+    .flatMap((peer) => {
+      const theirs = of(peer);
+      return theirs === undefined
+        ? []
+        : [{ ratio: moreIsBetter ? own / theirs : theirs / own, peer: peer.name }];
+    })
+    .sort((a, b) => a.ratio - b.ratio)
+    .at(0);
 }
 
-function rateAtLeast(
+export function ahead(
+  title: string,
+  of: Figure,
   factor: number,
-  rateOf: (server: Measurement) => number | undefined,
-): Target['judge'] {
-  return (ours, peer) => {
-    const ratio = (rateOf(ours) ?? NaN) / (rateOf(peer) ?? NaN);
-    if (Number.isNaN(ratio)) return undefined;
-    return { met: ratio >= factor, evidence: `${figure(ratio)} times its rate` };
+  names?: readonly string[],
+): Target {
+  return {
+    title,
+    judge(ours, peers) {
+      const found = lead(of, ours, peers, names);
+      return (
+        found && { met: found.ratio >= factor, evidence: `${figure(found.ratio)}× ${found.peer}` }
+      );
+    },
   };
 }
 
-const TARGETS: readonly Target[] = [
-  {
-    title: 'ingest at least twice as fast as VictoriaMetrics',
-    peer: 'VictoriaMetrics',
-    judge: rateAtLeast(2, (server) => server.rowsPerSecond),
-  },
-  {
-    title: 'COPY at least twice as fast as PostgreSQL',
-    peer: 'PostgreSQL',
-    judge: rateAtLeast(2, (server) => server.sqlWrites?.copyRowsPerSecond),
-  },
-  {
-    title: 'single-row INSERT at least as fast as PostgreSQL',
-    peer: 'PostgreSQL',
-    judge: rateAtLeast(1, (server) => server.sqlWrites?.insertRowsPerSecond),
-  },
-  {
-    title: 'every query faster than InfluxDB',
-    peer: 'InfluxDB',
-    judge: everyQuery((ratio) => ratio < 1),
-  },
-  {
-    title: 'every query faster than PostgreSQL',
-    peer: 'PostgreSQL',
-    judge: everyQuery((ratio) => ratio < 1),
-  },
-  {
-    title: "every query within 1.5 times VictoriaMetrics' time",
-    peer: 'VictoriaMetrics',
-    judge: everyQuery((ratio) => ratio <= 1.5),
-  },
-  {
-    title: 'at most 0.6 bytes a value on disk',
-    judge: ({ bytesPerValue }) => ({ met: bytesPerValue <= 0.6, evidence: figure(bytesPerValue) }),
-  },
-  {
-    title: 'peak resident memory under 600 MB',
-    judge: ({ peakResidentBytes }) => {
-      if (peakResidentBytes === undefined) return undefined;
-      const peakMb = peakResidentBytes / BYTES_PER_MB;
-      return { met: peakMb < 600, evidence: `${figure(peakMb)} MB` };
+export function below(title: string, { of }: Figure, limit: number): Target {
+  return {
+    title,
+    judge(ours) {
+      const value = of(ours);
+      return value === undefined ? undefined : { met: value < limit, evidence: figure(value) };
     },
-  },
-];
+  };
+}
 
-export function judgeTargets(ours: Measurement, peers: readonly Measurement[]): string[] {
-  return TARGETS.map((target) => {
-    const peer = target.peer === undefined ? ours : peers.find(({ name }) => name === target.peer);
-    const verdict = peer && target.judge(ours, peer);
-    if (verdict === undefined) return `not measured: ${target.title}`;
-    return `${verdict.met ? 'met' : 'missed'}: ${target.title} (${verdict.evidence})`;
+function leadsIn(
+  queries: readonly string[],
+  ours: Measurement,
+  peers: readonly Measurement[],
+  names?: readonly string[],
+): { query: string; ratio: number; peer: string }[] {
+  return queries
+    .flatMap((query) => {
+      const found = lead(queryFigure(query), ours, peers, names);
+      return found === undefined ? [] : [{ query, ...found }];
+    })
+    .sort((a, b) => a.ratio - b.ratio);
+}
+
+/** The evidence is each query that misses, or else the closest. */
+export function faster(
+  title: string,
+  queries: readonly string[],
+  factor: number,
+  names?: readonly string[],
+): Target {
+  return {
+    title,
+    judge(ours, peers) {
+      const leads = leadsIn(queries, ours, peers, names);
+      if (leads.length === 0) return undefined;
+      const misses = leads.filter(({ ratio }) => ratio < factor);
+      const worst = (misses.length > 0 ? misses : leads.slice(0, 1)).map(
+        ({ query, ratio, peer }) => `${query} ${figure(ratio)}× ${peer}`,
+      );
+      return {
+        met: misses.length === 0,
+        evidence: `${leads.length - misses.length} of ${leads.length}; ${worst.join(', ')}`,
+      };
+    },
+  };
+}
+
+export function fasterOnAverage(title: string, queries: readonly string[], factor: number): Target {
+  return {
+    title,
+    judge(ours, peers) {
+      const leads = leadsIn(queries, ours, peers);
+      if (leads.length === 0) return undefined;
+      const mean = leads.reduce((product, { ratio }) => product * ratio, 1) ** (1 / leads.length);
+      return { met: mean >= factor, evidence: `${figure(mean)}×` };
+    },
+  };
+}
+
+export function judgeTargets(
+  targets: readonly Target[],
+  ours: Measurement,
+  peers: readonly Measurement[],
+): string[] {
+  return targets.map(({ title, judge }) => {
+    const verdict = judge(ours, peers);
+    return verdict === undefined
+      ? `not measured: ${title}`
+      : `${verdict.met ? 'met' : 'missed'}: ${title} (${verdict.evidence})`;
   });
 }

@@ -9,11 +9,11 @@ export interface Contender {
   readonly format: BodyFormat;
   /** What `diskBytes` counts, for the report. */
   readonly diskCounts: string;
-  /** The kinds of query that its language can ask, if not all. */
+  /** The kinds of query that it is asked, if not all. */
   readonly queryKinds?: readonly Query['kind'][];
   isInstalled(): boolean;
   /** Starts it on loopback with an empty temporary folder. */
-  start(): Promise<RunningServer>;
+  start(flags?: readonly string[]): Promise<RunningServer>;
   /** The same, for a server that takes writes in SQL. */
   startForSql?(): Promise<SqlServer>;
   /** For a server that takes Prometheus remote write. */
@@ -39,15 +39,24 @@ export interface SqlServer {
 
 export interface RunningServer {
   readonly version: string;
+  /** What comes before the clock starts, such as writing the files to load, or logging in. */
+  stage?(bodies: Iterable<Buffer>, connections: number): Promise<void> | void;
   /** Resolves when the last batch has been acknowledged. */
-  load(bodies: readonly Buffer[]): Promise<void>;
+  load(bodies: Iterable<Buffer>, connections: number): Promise<void>;
   /** Resolves when the server has finished the flushing and compaction that follow a load. */
   settle(): Promise<void>;
-  /** Resolves when the client has read and parsed the whole answer. */
-  ask(query: Query): Promise<Reply>;
+  /** The connection lasts until the server stops. */
+  connect(): Promise<Asker>;
   diskBytes(): Promise<number>;
   peakResidentBytes(): number | undefined;
   stop(): Promise<void>;
+}
+
+export interface Asker {
+  /** Resolves when the client has read and parsed the whole answer. */
+  readonly ask: (query: Query) => Promise<Reply>;
+  /** The same, with buckets as Grafana's macros write them. */
+  readonly askAsGrafana?: (query: Query) => Promise<Reply>;
 }
 
 export interface Reply {
@@ -57,11 +66,12 @@ export interface Reply {
 
 /** Sends the batches in order, each over whichever connection is free first. */
 export async function sendBatches<Body, Connection>(
-  bodies: readonly Body[],
+  bodies: Iterable<Body>,
   connections: readonly Connection[],
   send: (connection: Connection, body: Body) => Promise<unknown>,
 ): Promise<void> {
-  const queue = bodies.values();
+  const iterator = bodies[Symbol.iterator]();
+  const queue = { [Symbol.iterator]: () => iterator };
   await Promise.all(
     connections.map(async (connection) => {
       for (const body of queue) await send(connection, body);

@@ -1,7 +1,8 @@
 /** The benchmark's HTTP client: one kept-alive loopback connection. */
 import { Client } from 'undici';
+import type { Query } from '../queries.js';
 import { LOAD_CONNECTIONS } from '../workload.js';
-import { sendBatches } from './contender.js';
+import { type Asker, type Reply, sendBatches } from './contender.js';
 import { LOOPBACK } from './sandbox.js';
 
 export const DATABASE = 'bench';
@@ -47,20 +48,45 @@ export class HttpClient {
   }
 }
 
-export function loadLineProtocol(port: number, bodies: readonly Buffer[]): Promise<void> {
-  return postAll(port, `/write?db=${DATABASE}&precision=ns`, bodies);
+export function loadLineProtocol(
+  port: number,
+  bodies: Iterable<Buffer>,
+  connections = LOAD_CONNECTIONS,
+): Promise<void> {
+  return postAll(port, `/write?db=${DATABASE}&precision=ns`, bodies, undefined, connections);
 }
 
 export async function postAll(
   port: number,
   path: string,
-  bodies: readonly Buffer[],
+  bodies: Iterable<Buffer>,
   headers?: Headers,
+  connections = LOAD_CONNECTIONS,
 ): Promise<void> {
-  const clients = Array.from({ length: LOAD_CONNECTIONS }, () => new HttpClient(port));
+  const clients = Array.from({ length: connections }, () => new HttpClient(port));
   try {
     await sendBatches(bodies, clients, (client, body) => client.post(path, body, headers));
   } finally {
     await Promise.all(clients.map((client) => client.close()));
+  }
+}
+
+/** Opens connections to one port, and closes them together. */
+export class HttpClients {
+  readonly #opened: HttpClient[] = [];
+
+  constructor(private readonly port: number) {}
+
+  open(): HttpClient {
+    return (this.#opened[this.#opened.length] = new HttpClient(this.port));
+  }
+
+  asker(ask: (http: HttpClient, query: Query) => Promise<Reply>): Promise<Asker> {
+    const http = this.open();
+    return Promise.resolve({ ask: (query) => ask(http, query) });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#opened.splice(0).map((client) => client.close()));
   }
 }

@@ -2,12 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { sortRows, type Row } from '../answers.js';
-import type { Query } from '../queries.js';
+import { type Row, sortRows } from '../answers.js';
+import { type Query, TSBS_KINDS } from '../queries.js';
 import { COLUMNS, LINE_PROTOCOL } from '../workload.js';
 import type { Contender, Reply, RunningServer } from './contender.js';
-import { DATABASE, HttpClient, PATIENCE_MS, loadLineProtocol } from './http-client.js';
-import { LOOPBACK, Sandbox, freePorts, isOnPath } from './sandbox.js';
+import { DATABASE, HttpClient, HttpClients, loadLineProtocol, PATIENCE_MS } from './http-client.js';
+import { freePorts, isOnPath, LOOPBACK, Sandbox } from './sandbox.js';
 import { highCpuQuery, timeFilter, timeLiteral } from './sql-client.js';
 
 const PROGRAM = 'influxd';
@@ -89,6 +89,8 @@ function toInfluxQl(query: Query): string {
         `SELECT max(usage_user) FROM cpu WHERE time < ${timeLiteral(query.beforeMs)} ` +
         'GROUP BY time(1m) ORDER BY time DESC LIMIT 5'
       );
+    default:
+      throw new Error(`InfluxQL cannot ask for ${query.kind}`);
   }
 }
 
@@ -120,19 +122,20 @@ async function start(sandbox: Sandbox): Promise<RunningServer> {
   const configFile = path.join(sandbox.folder, 'influxdb.conf');
   writeFileSync(configFile, configuration(sandbox.dataFolder, port, backupPort));
   sandbox.spawn(PROGRAM, ['run', '-config', configFile]);
-  const http = new HttpClient(port);
+  const clients = new HttpClients(port);
+  const http = clients.open();
   await sandbox.waitUntilReady(() => http.get('/ping'));
   await http.post(`/query?q=CREATE+DATABASE+${DATABASE}`);
   const banner = execFileSync(PROGRAM, ['version'], { encoding: 'utf8' });
   return {
     version: /v(\d\S*)/.exec(banner)?.[1] ?? '(version unknown)',
-    load: (bodies) => loadLineProtocol(port, bodies),
+    load: (bodies, connections) => loadLineProtocol(port, bodies, connections),
     settle: () => sandbox.waitFor('a full compaction', PATIENCE_MS, () => isCompacted(sandbox)),
-    ask: (query) => ask(http, query),
+    connect: () => clients.asker(ask),
     diskBytes: () => Promise.resolve(sandbox.dataBytes()),
     peakResidentBytes: () => sandbox.peakResidentBytes(),
     async stop() {
-      await http.close();
+      await clients.close();
       await sandbox.close();
     },
   };
@@ -142,6 +145,7 @@ export const influxdb: Contender = {
   name: 'InfluxDB',
   format: LINE_PROTOCOL,
   diskCounts: 'all files of its data, WAL and meta folders',
+  queryKinds: TSBS_KINDS,
   isInstalled: () => isOnPath(PROGRAM),
   start: () => Sandbox.open(start),
 };

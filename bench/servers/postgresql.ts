@@ -1,9 +1,11 @@
 /** Plain PostgreSQL: one wide table with two indexes, loaded by COPY. */
 import { totalmem } from 'node:os';
-import { COPY_TEXT, LOAD_CONNECTIONS } from '../workload.js';
+import type pg from 'pg';
+import { COPY_TEXT } from '../workload.js';
 import { type Contender, type RunningServer, sendBatches } from './contender.js';
+import { CREATE_LOOKUP } from './general-sql.js';
 import { findPostgres, type Postgres, startPostgres } from './postgres-launcher.js';
-import { askInSql, connect } from './sql-client.js';
+import { askInSql, SqlClients } from './sql-client.js';
 import { copyIn, createTable } from './sql-loader.js';
 
 const MEMORY_MB = Math.floor(totalmem() / 2 ** 20);
@@ -21,19 +23,24 @@ const SETTINGS = {
 };
 
 async function prepare(postgres: Postgres): Promise<RunningServer> {
-  const clients = await Promise.all(
-    Array.from({ length: LOAD_CONNECTIONS }, () => connect(postgres.address)),
-  );
-  const [sql] = clients;
-  await sql.query(createTable('cpu'));
+  const clients = new SqlClients(postgres.address);
+  const sql = await clients.open();
+  await sql.query(createTable('cpu') + CREATE_LOOKUP);
+  const loaders: pg.Client[] = [];
   return {
     version: postgres.version,
-    load: (bodies) => sendBatches(bodies, clients, copyIn),
+    async stage(_, connections) {
+      while (loaders.length < connections) loaders.push(await clients.open());
+    },
+    load: (bodies) => sendBatches(bodies, loaders, copyIn),
     async settle() {
-      await sql.query('VACUUM ANALYZE cpu');
+      await sql.query('VACUUM ANALYZE');
       await sql.query('CHECKPOINT');
     },
-    ask: (query) => askInSql(sql, query, (interval) => `date_bin(${interval}, time, '2000-01-03')`),
+    async connect() {
+      const client = await clients.open();
+      return { ask: (query) => askInSql(client, query, 'PostgreSQL') };
+    },
     async diskBytes() {
       const { rows } = await sql.query<{ bytes: number }>(
         "SELECT pg_total_relation_size('cpu') AS bytes",
@@ -43,7 +50,7 @@ async function prepare(postgres: Postgres): Promise<RunningServer> {
     // Its processes share their buffers, so their high-water marks don't add up to a fair figure.
     peakResidentBytes: () => undefined,
     async stop() {
-      await Promise.allSettled(clients.map((client) => client.end()));
+      await clients.close();
       await postgres.stop();
     },
   };

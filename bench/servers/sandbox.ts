@@ -1,15 +1,15 @@
 /** A temporary folder and the server process that works in it, removed together. */
-import { spawn, type ChildProcess } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export const LOOPBACK = '127.0.0.1';
 
-const POLL_MS = 50;
+const POLL_MS = 10;
 const START_TIMEOUT_MS = 60_000;
 const STOP_TIMEOUT_MS = 60_000;
 const SHOWN_LOG_CHARACTERS = 2000;
@@ -141,11 +141,16 @@ export class Sandbox {
     return match ? Number(match[1]) * 1024 : undefined;
   }
 
-  async close(): Promise<void> {
+  /** Stops the program, and keeps the folder. */
+  async halt(): Promise<void> {
     if (this.#child?.killed === false) this.#child.kill(this.#stopSignal);
     const killer = setTimeout(() => this.#child?.kill('SIGKILL'), STOP_TIMEOUT_MS);
     await this.#ended;
     clearTimeout(killer);
+  }
+
+  async close(): Promise<void> {
+    await this.halt();
     this.#remove();
   }
 

@@ -1,12 +1,11 @@
 /** The queries in SQL, and the client that asks them of SydraDB and of PostgreSQL alike. */
 import pg from 'pg';
-import { sortRows, type Cell, type Row } from '../answers.js';
+import { type Cell, type Row, sortRows } from '../answers.js';
 import type { Query, Window } from '../queries.js';
 import { MINUTE_MS } from '../workload.js';
 import type { Reply } from './contender.js';
-
-/** Writes the expression that rounds column `time` down to a multiple of an interval literal. */
-export type BucketSyntax = (interval: string) => string;
+import { GENERAL_SQL } from './general-sql.js';
+import { asOfSql, bucketIn, type Dialect, gapFillSql, hostFilter, rateSql } from './series-sql.js';
 
 const { INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, TIMESTAMPTZ } = pg.types.builtins;
 
@@ -33,16 +32,14 @@ export function timeFilter({ startMs, endMs }: Window): string {
   return `time >= ${timeLiteral(startMs)} AND time < ${timeLiteral(endMs)}`;
 }
 
-function toSql(query: Query, bucketSyntax: BucketSyntax): string {
-  const bucket = (widthMs: number): string =>
-    `${bucketSyntax(`'${widthMs / 1000} seconds'`)} AS bucket`;
+export function toSql(query: Query, dialect: Dialect): string {
+  const bucket = (widthMs: number): string => `${bucketIn(dialect, widthMs)} AS bucket`;
   switch (query.kind) {
     case 'max-by-time': {
       const maxima = query.fields.map((field) => `max(${field})`).join(', ');
-      const hosts = query.hosts.map((host) => `'${host}'`).join(', ');
       return (
         `SELECT ${bucket(query.bucketMs)}, ${maxima} FROM cpu ` +
-        `WHERE hostname IN (${hosts}) AND ${timeFilter(query.window)} ` +
+        `WHERE ${hostFilter(query.hosts)} AND ${timeFilter(query.window)} ` +
         'GROUP BY bucket ORDER BY bucket'
       );
     }
@@ -55,6 +52,16 @@ function toSql(query: Query, bucketSyntax: BucketSyntax): string {
     }
     case 'high-cpu':
       return highCpuQuery(query.window, query.host);
+    case 'rate':
+      return rateSql(query, dialect);
+    case 'gap-fill':
+      return gapFillSql(query, dialect);
+    case 'as-of':
+      return asOfSql(query.window);
+    case 'general':
+      return GENERAL_SQL[query.shape];
+    case 'lookup':
+      return `SELECT time, value FROM ${query.table} WHERE pod = '${query.pod}' AND ${timeFilter(query.window)} ORDER BY time`;
     case 'lastpoint':
       return 'SELECT DISTINCT ON (hostname) * FROM cpu ORDER BY hostname, time DESC';
     case 'last-minutes':
@@ -71,12 +78,30 @@ export function highCpuQuery(window: Window, host: string | undefined): string {
   return `SELECT * FROM cpu WHERE usage_user > 90 AND ${timeFilter(window)}${hostFilter}`;
 }
 
-export async function askInSql(
-  client: pg.Client,
-  query: Query,
-  bucketSyntax: BucketSyntax,
-): Promise<Reply> {
-  const { rows } = await client.query<Row>({ text: toSql(query, bucketSyntax), rowMode: 'array' });
-  // Where the statement has an ORDER BY, the server's order is part of the answer.
-  return { rows: () => (query.kind === 'high-cpu' ? sortRows(query, rows) : rows) };
+/** Where the statement has an ORDER BY, the server's order is part of the answer. */
+export function inOrder(query: Query, rows: Row[]): Row[] {
+  return query.kind === 'high-cpu' ? sortRows(query, rows) : rows;
+}
+
+export async function askInSql(client: pg.Client, query: Query, dialect: Dialect): Promise<Reply> {
+  const { rows } = await client.query<Row>({ text: toSql(query, dialect), rowMode: 'array' });
+  const inMs = ([seconds, ...rest]: Row): Row => [Number(seconds) * 1000, ...rest];
+  return { rows: () => (dialect === 'Grafana' ? rows.map(inMs) : inOrder(query, rows)) };
+}
+
+/** Opens connections to one database, and closes them together. */
+export class SqlClients {
+  readonly #opened: pg.Client[] = [];
+
+  constructor(private readonly address: pg.ClientConfig) {}
+
+  async open(): Promise<pg.Client> {
+    const client = await connect(this.address);
+    this.#opened.push(client);
+    return client;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#opened.splice(0).map((client) => client.end()));
+  }
 }

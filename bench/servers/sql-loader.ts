@@ -2,13 +2,17 @@
 import pg from 'pg';
 import { COLUMNS, FIELDS, TAGS } from '../workload.js';
 
+export function columnList(timeType: string): string {
+  return [
+    `time ${timeType} NOT NULL`,
+    ...TAGS.map((tag) => `${tag} text`),
+    ...FIELDS.map((field) => `${field} bigint`),
+  ].join(', ');
+}
+
 export function createTable(name: string, options = ''): string {
   return `
-    CREATE TABLE ${name} (
-      time timestamptz NOT NULL,
-      ${TAGS.map((tag) => `${tag} text`).join(', ')},
-      ${FIELDS.map((field) => `${field} bigint`).join(', ')}
-    ) ${options};
+    CREATE TABLE ${name} (${columnList('timestamptz')}) ${options};
     CREATE INDEX ON ${name} (hostname, time DESC);
     CREATE INDEX ON ${name} (time DESC);
   `;

@@ -5,7 +5,7 @@ import { type Row, sortRows } from '../answers.js';
 import type { Query } from '../queries.js';
 import { HOUR_MS, LINE_PROTOCOL, START_MS } from '../workload.js';
 import type { CollectorServer, Contender, Reply, RunningServer } from './contender.js';
-import { HttpClient, loadLineProtocol, PATIENCE_MS } from './http-client.js';
+import { HttpClient, HttpClients, loadLineProtocol, PATIENCE_MS } from './http-client.js';
 import { freePorts, isOnPath, LOOPBACK, Sandbox } from './sandbox.js';
 
 const PROGRAM = 'victoria-metrics';
@@ -35,9 +35,9 @@ function toMetricsQl(query: RangeQuery): string {
     : `avg(avg_over_time({${names}}${range})) by (__name__, hostname)`;
 }
 
-/** A point covers the range that ends at it, so each bucket is evaluated at its last second. */
-function lastSecondOffsetMs(query: RangeQuery): number {
-  return query.bucketMs - 1000;
+/** A point covers the range that ends at it, so each bucket is evaluated at its last millisecond. */
+function lastOffsetMs(query: RangeQuery): number {
+  return query.bucketMs - 1;
 }
 
 function toRows(query: RangeQuery, result: readonly Series[]): Row[] {
@@ -46,7 +46,7 @@ function toRows(query: RangeQuery, result: readonly Series[]): Row[] {
     const host = metric.hostname === undefined ? [] : [metric.hostname];
     const field = query.fields.findIndex((name) => `cpu_${name}` === metric.__name__);
     for (const [seconds, value] of values) {
-      const group = [seconds * 1000 - lastSecondOffsetMs(query), ...host];
+      const group = [Math.round(seconds * 1000) - lastOffsetMs(query), ...host];
       const row = rows.get(group.join()) ?? [...group, ...query.fields.map(() => null)];
       row[group.length + field] = Number(value);
       rows.set(group.join(), row);
@@ -55,14 +55,28 @@ function toRows(query: RangeQuery, result: readonly Series[]): Row[] {
   return sortRows(query, [...rows.values()]);
 }
 
+async function lookUp(
+  http: HttpClient,
+  { table, pod, window }: Extract<Query, { kind: 'lookup' }>,
+): Promise<Reply> {
+  const text = await http.get('/api/v1/export', {
+    'match[]': `${table}_value{${matcher('pod', [pod])}}`,
+    start: String(window.startMs / 1000),
+    end: String(window.endMs / 1000),
+  });
+  const { timestamps, values } = JSON.parse(text) as { timestamps: number[]; values: number[] };
+  return { rows: () => timestamps.map((timeMs, i) => [timeMs, values[i]]) };
+}
+
 async function ask(http: HttpClient, query: Query): Promise<Reply> {
+  if (query.kind === 'lookup') return lookUp(http, query);
   if (query.kind !== 'max-by-time' && query.kind !== 'avg-by-host') {
     throw new Error(`a range query cannot ask for ${query.kind}`);
   }
   const text = await http.get('/api/v1/query_range', {
     query: toMetricsQl(query),
-    start: String((query.window.startMs + lastSecondOffsetMs(query)) / 1000),
-    end: String(query.window.endMs / 1000 - 1),
+    start: String((query.window.startMs + lastOffsetMs(query)) / 1000),
+    end: String((query.window.endMs - 1) / 1000),
     step: String(query.bucketMs / 1000),
   });
   const { data } = JSON.parse(text) as { data: { result: Series[] } };
@@ -99,20 +113,21 @@ async function start(sandbox: Sandbox): Promise<RunningServer & CollectorServer>
     '-search.disableCache',
     `-search.maxQueryDuration=${PATIENCE_MS}ms`,
   ]);
-  const http = new HttpClient(port);
+  const clients = new HttpClients(port);
+  const http = clients.open();
   await sandbox.waitUntilReady(() => http.get('/health'));
   const version = /short_version="v?([^"]+)"/.exec(await http.get('/metrics'))?.[1];
   return {
     version: version ?? debianVersion(),
     httpPort: port,
     countRows: (metrics) => countRows(http, metrics),
-    load: (bodies) => loadLineProtocol(port, bodies),
+    load: (bodies, connections) => loadLineProtocol(port, bodies, connections),
     settle: () => settle(http, sandbox),
-    ask: (query) => ask(http, query),
+    connect: () => clients.asker(ask),
     diskBytes: () => Promise.resolve(sandbox.dataBytes()),
     peakResidentBytes: () => sandbox.peakResidentBytes(),
     async stop() {
-      await http.close();
+      await clients.close();
       await sandbox.close();
     },
   };
@@ -128,7 +143,7 @@ export const victoriaMetrics: Contender = {
   name: 'VictoriaMetrics',
   format: LINE_PROTOCOL,
   diskCounts: 'all files of its data folder',
-  queryKinds: ['max-by-time', 'avg-by-host'],
+  queryKinds: ['max-by-time', 'avg-by-host', 'lookup'],
   isInstalled: () => isOnPath(PROGRAM),
   start: () => Sandbox.open(start),
   collectors: { takesNdjson: false, start: () => Sandbox.open(start) },

@@ -1,49 +1,38 @@
 import t from 'tap';
-import { judgeTargets } from '../../dist/bench/targets.js';
+import { FIGURES } from '../../dist/bench/measurement.js';
+import { ahead, below, faster, fasterOnAverage, judgeTargets } from '../../dist/bench/targets.js';
 
-function server(name, rowsPerSecond, timesMs, footprint) {
-  return { name, rowsPerSecond, medianMs: new Map(Object.entries(timesMs)), ...footprint };
+function server(name, rowsPerSecond, timesMs, bytesPerValue) {
+  return { name, rowsPerSecond, bytesPerValue, medianMs: new Map(Object.entries(timesMs)) };
 }
 
-const sqlWrites = (copyRowsPerSecond, insertRowsPerSecond) => ({
-  sqlWrites: { copyRowsPerSecond, insertRowsPerSecond },
-});
-
-const PEERS = [
-  server('VictoriaMetrics', 100, { small: 2 }),
-  server('InfluxDB', 100, { small: 4, large: 50 }),
-  server('PostgreSQL', 100, { small: 4, large: 40 }, sqlWrites(100, 10)),
+const PEERS = [server('A', 100, { small: 2 }, 1), server('B', 150, { small: 4, large: 40 }, 2)];
+const TARGETS = [
+  ahead('ingest', FIGURES.ingest, 2, ['A']),
+  ahead('disk', FIGURES.disk, 1),
+  below('size', FIGURES.disk, 1.01),
+  faster('each', ['small', 'large'], 2),
+  fasterOnAverage('mean', ['small', 'large'], 4),
 ];
 
 const verdicts = (lines) => lines.map((line) => line.split(':')[0]);
 
 t.test('figures at their limits meet the targets', async (t) => {
-  const ours = server(
-    'SydraDB',
-    200,
-    { small: 3, large: 39 },
-    { bytesPerValue: 0.6, peakResidentBytes: 599e6, ...sqlWrites(200, 10) },
-  );
-  t.same(verdicts(judgeTargets(ours, PEERS)), Array(8).fill('met'));
+  const ours = server('SydraDB', 200, { small: 1, large: 5 }, 1);
+  t.same(verdicts(judgeTargets(TARGETS, ours, PEERS)), Array(5).fill('met'));
 });
 
 t.test('figures past their limits miss them, and the slow query is named', async (t) => {
-  const ours = server(
-    'SydraDB',
-    199,
-    { small: 3.1, large: 50 },
-    { bytesPerValue: 0.61, peakResidentBytes: 600e6, ...sqlWrites(199, 9) },
+  const lines = judgeTargets(
+    TARGETS,
+    server('SydraDB', 199, { small: 1.25, large: 5 }, 1.01),
+    PEERS,
   );
-  const lines = judgeTargets(ours, PEERS);
-  t.same(verdicts(lines), Array(8).fill('missed'));
-  t.match(lines[4], 'PostgreSQL (1 of 2; large takes 1.25 of its time)');
+  t.same(verdicts(lines), Array(5).fill('missed'));
+  t.match(lines[3], '(1 of 2; small 1.60× A)');
 });
 
 t.test('a target whose peer or figure is absent is not judged', async (t) => {
-  const ours = server('SydraDB', 200, { small: 1 }, { bytesPerValue: 0.5 });
-  t.same(verdicts(judgeTargets(ours, [])), [
-    ...Array(6).fill('not measured'),
-    'met',
-    'not measured',
-  ]);
+  const lines = judgeTargets(TARGETS, server('SydraDB', 200, { small: 1 }), []);
+  t.same(verdicts(lines), Array(5).fill('not measured'));
 });

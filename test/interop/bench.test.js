@@ -22,13 +22,13 @@ function environment(t, overrides) {
 const bench = (args, env) =>
   promisify(execFile)(process.execPath, [MAIN, ...TINY, ...args], { env });
 
-t.test('all four servers take part and agree', async (t) => {
+t.test('all five servers take part and agree', async (t) => {
   const env = environment(t);
   const { stdout } = await bench(['--runs', '2'], env);
-  t.match(stdout, /\| +SydraDB \| +VictoriaMetrics \| +InfluxDB \| +PostgreSQL \|/);
-  // Two runs each: six queries on VictoriaMetrics, and ten on each other peer.
-  t.match(stdout, /^Answers agree: 52 compared, with [1-9]\d* rows/m);
-  t.equal(stdout.match(/^- (met|missed): /gm).length, 8, 'every target is judged');
+  t.match(stdout, /\| +SydraDB \| +VictoriaMetrics \| +InfluxDB \| +PostgreSQL \| +DuckDB \|/);
+  t.equal(stdout.match(/^Answers agree: [1-9]\d* compared, with [1-9]\d* rows/gm).length, 4);
+  t.equal(stdout.match(/^- (met|missed): /gm).length, 26);
+  t.notMatch(stdout, 'not measured');
   t.same(readdirSync(env.TMPDIR), [], 'no folder is left');
 });
 
@@ -37,7 +37,6 @@ t.test('a peer that is not installed is named and left out', async (t) => {
   const { stdout } = await bench(['--only', 'influxdb,victoriametrics'], env);
   t.match(stdout, 'InfluxDB is not installed');
   t.match(stdout, 'VictoriaMetrics is not installed');
-  t.match(stdout, 'Answers were not checked');
 });
 
 t.test('a server that cannot start fails the run with its log', async (t) => {
@@ -53,7 +52,7 @@ t.test('an interrupted run removes its folders', async (t) => {
   const env = environment(t);
   const child = spawn(
     process.execPath,
-    [MAIN, ...TINY, '--only', 'postgresql', '--runs', '10000'],
+    [MAIN, ...TINY, '--scenarios', 'base', '--only', 'postgresql', '--runs', '10000'],
     { env },
   );
   const exit = once(child, 'exit');
