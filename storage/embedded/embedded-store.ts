@@ -1,4 +1,5 @@
 import { KEEP_ALL, type RetentionSettings } from '../retention/policy.js';
+import type { Claim } from '../transaction/claim.js';
 import { Upkeep } from './upkeep.js';
 
 import type { Definitions } from '../../catalog/relation.js';
@@ -58,7 +59,7 @@ export interface EmbeddedStoreOptions {
 
 /** The store that lives in a data folder: a WAL, memtables and segments. */
 export class EmbeddedStore implements Store, Committer {
-  readonly claimants = new Set<EmbeddedTransaction>();
+  readonly claims = new Set<Claim>();
   readonly holds = new IngestHolds();
   readonly group = new GroupCommit((operations) => this.log(operations));
   private readonly flusher: Flusher;

@@ -1,10 +1,9 @@
-import type { RangeSet } from '../changes/range-set.js';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { TableSize } from '../../catalog/relation.js';
 import type { TableDefinition } from '../../catalog/table.js';
+import type { RangeSet } from '../changes/range-set.js';
 import { totalOf } from '../compaction/segment-list.js';
 import type { FileSystem } from '../files/file-system.js';
-import { toStorageError } from '../files/framing.js';
 import type { Layout } from '../files/layout.js';
 import type { JobRunner } from '../jobs/job-runner.js';
 import type { Log } from '../log.js';
@@ -14,8 +13,6 @@ import type { Horizon } from '../retention/horizon.js';
 import { retentionOf, type RetentionSettings } from '../retention/policy.js';
 import type { SegmentFile } from '../segment/segment-files.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
-import { readSeries } from '../series/series-file.js';
-import type { SeriesIndex } from '../series/series-index.js';
 import type { Retention, TableStatistics, TimeRange } from '../store.js';
 import type { ChangeList } from '../transaction/change-list.js';
 import { RecentWrites } from '../transaction/recent-writes.js';
@@ -60,7 +57,6 @@ export class StoreState {
   /** Names the last change: its end in the WAL, plus the manifest's `markOffset`. */
   private sequence: number;
   private marksRead = 0;
-  private rebuiltIndex: SeriesIndex | null = null;
 
   constructor(
     readonly environment: Environment,
@@ -96,16 +92,6 @@ export class StoreState {
     for (const each of operations) {
       if (each.kind !== 'rows') continue;
       for (const observer of this.observers) observer(each.storageId, each.rows);
-    }
-  }
-
-  /** Spares a `forget` that `log` applies the work of building the index that it leaves. */
-  withRebuiltIndex(index: SeriesIndex, log: () => void): void {
-    this.rebuiltIndex = index;
-    try {
-      log();
-    } finally {
-      this.rebuiltIndex = null;
     }
   }
 
@@ -271,16 +257,8 @@ export class StoreState {
     const storage = new TableStorage(table);
     this.storages.set(definition.storageId, storage);
     this.changeSchema({ kind: 'relation', databaseId, definition });
-    const path = layout.tableFile(definition.storageId, seriesFile);
-    try {
-      for (const event of readSeries(files, path, seriesBytes)) {
-        if ('forgotten' in event) storage.series = storage.series.without(event.forgotten);
-        else storage.series.add(event);
-      }
-    } catch (error) {
-      storage.fault = toStorageError(error, `read ${path}`);
-      log.error({ table: definition.name }, storage.fault.message);
-    }
+    storage.loadSeries(files, layout.tableFile(definition.storageId, seriesFile), seriesBytes);
+    if (storage.fault !== null) log.error({ table: definition.name }, storage.fault.message);
   }
 
   private applyOne(operation: Operation): void {
@@ -292,21 +270,12 @@ export class StoreState {
       case 'counter':
         this.counters.set(operation.id, operation.value);
         return;
-      case 'series': {
-        const { storageId, added } = operation;
-        const storage = storages.get(storageId);
-        // A transaction has already added the series of a table that it created.
-        if (storage?.fault === null && !storage.series.has(added.numbers[0]))
-          storage.series.add(added);
-        active.table(storageId).seriesEvents.push(added);
-        return;
-      }
+      case 'series':
       case 'forget': {
-        const { storageId, forgotten } = operation;
-        const storage = storages.get(storageId);
-        if (storage?.fault === null)
-          storage.series = this.rebuiltIndex ?? storage.series.without(forgotten);
-        active.table(storageId).seriesEvents.push({ forgotten });
+        const event =
+          operation.kind === 'series' ? operation.added : { forgotten: operation.forgotten };
+        storages.get(operation.storageId)?.changeSeries(event);
+        active.table(operation.storageId).seriesEvents.push(event);
         return;
       }
       case 'horizon':

@@ -58,8 +58,8 @@ export async function forgetEmptySeries(
         if (empty[series] && !written.has(series)) forgotten.push(series);
         else if (index.has(series) && !next.has(series)) next.copy(index, series);
       }
-      if (!state.isLive(storageId)) return false;
-      state.withRebuiltIndex(next, () => log([{ kind: 'forget', storageId, forgotten }]));
+      if (forgotten.length === 0 || !state.isLive(storageId)) return false;
+      storage.withPreparedIndex(next, () => log([{ kind: 'forget', storageId, forgotten }]));
     }
     const hasForgotten = storage.series !== index;
     if (storage.lostRowsAt === lostRowsAt && (hasForgotten || emptyCount === 0))

@@ -15,6 +15,8 @@ import { SeriesNumbering } from '../series/series-numbering.js';
 import type { Isolation, Snapshot, Transaction } from '../store.js';
 import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Change, ChangeList } from './change-list.js';
+import { Claim } from './claim.js';
+import { commitRecord } from './commit-record.js';
 import type { GroupCommit } from './group-commit.js';
 import type { IngestHolds } from './ingest-holds.js';
 import { KeySet } from './key-set.js';
@@ -33,8 +35,7 @@ export interface Committer {
   makeRoom(): Promise<void> | undefined;
   /** Resolves when what was logged is as durable as the fsync policy promises. */
   settle(): Promise<void>;
-  /** The transactions that have claimed keys. */
-  readonly claimants: Set<EmbeddedTransaction>;
+  readonly claims: Set<Claim>;
 }
 
 /**
@@ -49,11 +50,9 @@ export class EmbeddedTransaction implements Transaction {
   private pinned: Version | null = null;
   private basis = 0;
   private watching = false;
-  /** How many of the changes have been claimed. */
-  private claimed = 0;
-  private waitingFor: EmbeddedTransaction | null = null;
+  private readonly held: Claim;
   private endHold: (() => void) | undefined;
-  private waiters: (() => void)[] = [];
+
   /** The series of the tables that only this transaction knows of, by storage id. */
   private readonly privateSeries = new Map<number, NewSeries[]>();
   private readonly usedCounters = new Set<number>();
@@ -63,6 +62,7 @@ export class EmbeddedTransaction implements Transaction {
     private readonly committer: Committer,
   ) {
     this.list = new ChangeList(state);
+    this.held = new Claim(this.list.changes, committer.claims);
   }
 
   get definitions(): Schema {
@@ -93,9 +93,7 @@ export class EmbeddedTransaction implements Transaction {
 
   rollbackTo(savepoint: number): void {
     this.list.truncate(savepoint);
-    if (this.claimed <= savepoint) return;
-    this.claimed = savepoint;
-    for (const wake of this.waiters.splice(0)) wake();
+    this.held.shrinkTo(savepoint);
   }
 
   startWriting(): void {
@@ -105,12 +103,12 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   async claim(signal: AbortSignal): Promise<boolean> {
-    const { changes } = this.list;
-    const fresh = changes.slice(this.claimed);
-    for (let holder = this.holderOf(fresh); holder !== undefined; holder = this.holderOf(fresh)) {
-      await this.waitFor(holder, signal);
+    const { held } = this;
+    const fresh = this.list.changes.slice(held.length);
+    for (let holder = held.holder(); holder !== undefined; holder = held.holder()) {
+      await held.waitFor(holder, signal);
     }
-    const fence = this.list.fence(this.claimed);
+    const fence = this.list.fence(held.length);
     if (fence !== undefined) return fence.then(() => this.claim(signal));
     if (fresh.some((change) => this.isStale(change))) {
       if (this.isolation !== 'read committed') throw concurrentChange('update');
@@ -119,8 +117,7 @@ export class EmbeddedTransaction implements Transaction {
       );
       return false;
     }
-    this.claimed = changes.length;
-    this.committer.claimants.add(this);
+    held.coverAll();
     return true;
   }
 
@@ -130,10 +127,11 @@ export class EmbeddedTransaction implements Transaction {
     const checked = (): Operation[] => {
       if (changes.some((change) => this.isStale(change))) throw concurrentChange('update');
       if (this.changesDefinitions && !this.definitions.viewsAreSound()) throw concurrentChange();
-      return this.operations();
+      const { privateSeries, usedCounters } = this;
+      return commitRecord(this.state, this.list, { privateSeries, usedCounters });
     };
     try {
-      if (this.claimed < changes.length) await this.list.fence(this.claimed);
+      if (this.held.length < changes.length) await this.list.fence(this.held.length);
       // A change of definitions may be the DROP that frees a full disk.
       if (!this.changesDefinitions) await this.committer.makeRoom();
       // Claims keep the rows of a group's members apart.
@@ -150,7 +148,7 @@ export class EmbeddedTransaction implements Transaction {
   rollback(): void {
     const { state } = this;
     this.rollbackTo(0);
-    this.committer.claimants.delete(this);
+
     this.endHold?.();
     if (this.watching) state.recentWrites.unwatch(this);
     if (this.pinned !== null) state.pins.unpin(this.pinned);
@@ -317,70 +315,5 @@ export class EmbeddedTransaction implements Transaction {
       table.storageId,
       change.kind === 'rows' ? change.keys : null,
     );
-  }
-
-  private holderOf(changes: readonly Change[]): EmbeddedTransaction | undefined {
-    const wanted: KeySet[] = [];
-    for (const change of changes)
-      if (change.kind === 'rows' && change.keys !== null) wanted.push(change.keys);
-    if (wanted.length === 0) return undefined;
-    for (const other of this.committer.claimants) {
-      if (other === this) continue;
-      const holds = (change: Change, i: number): boolean =>
-        i < other.claimed &&
-        change.kind === 'rows' &&
-        wanted.some((keys) => change.keys?.overlaps(keys));
-      if (other.list.changes.some(holds)) return other;
-    }
-    return undefined;
-  }
-
-  private async waitFor(holder: EmbeddedTransaction, signal: AbortSignal): Promise<void> {
-    for (let other: EmbeddedTransaction | null = holder; other !== null; other = other.waitingFor) {
-      if (other === this) throw new SydraError(SqlState.deadlockDetected, 'deadlock detected');
-    }
-    signal.throwIfAborted();
-    this.waitingFor = holder;
-    let wake = (): void => undefined;
-    await new Promise<void>((resolve) => {
-      holder.waiters.push((wake = resolve));
-      signal.addEventListener('abort', wake);
-    });
-    signal.removeEventListener('abort', wake);
-    this.waitingFor = null;
-    signal.throwIfAborted();
-  }
-
-  private schemaOperations(isLive: (table: TableDefinition) => boolean): Operation[] {
-    const changes = this.list.changes.flatMap((each) =>
-      each.kind === 'schema' ? [each.change] : [],
-    );
-    const tables = changes.flatMap((each) =>
-      each.kind === 'relation' && each.definition.kind === 'table' ? [each.definition] : [],
-    );
-    const operations: Operation[] = [...changes, { kind: 'ids', nextId: this.state.nextId }];
-    for (const storageId of new Set(tables.filter(isLive).map((table) => table.storageId))) {
-      for (const added of this.privateSeries.get(storageId) ?? [])
-        operations.push({ kind: 'series', storageId, added });
-    }
-    return operations;
-  }
-
-  /** Rows of tables that the transaction went on to drop or truncate are left out. */
-  private operations(): Operation[] {
-    const { definitions, state } = this;
-    const { changes } = this.list;
-    const isLive = ({ id, storageId }: TableDefinition): boolean => {
-      const final = definitions.relationById(id);
-      return final?.kind === 'table' && final.storageId === storageId;
-    };
-    const operations = this.changesDefinitions ? this.schemaOperations(isLive) : [];
-    for (const each of changes) {
-      if (each.kind === 'rows' && isLive(each.table))
-        operations.push({ kind: 'rows', storageId: each.table.storageId, rows: each.rows });
-    }
-    for (const id of this.usedCounters)
-      operations.push({ kind: 'counter', id, value: state.counters.get(id) ?? 0 });
-    return operations;
   }
 }
