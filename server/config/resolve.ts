@@ -92,7 +92,7 @@ function describeIssues(key: ConfigKey, value: unknown, issues: z.core.$ZodIssue
   if (found === undefined) return `${name} is missing`;
   if (isSection(found) && keysAt([...path, 0]).length > 0)
     return `${name} is a list, so start each entry with [[${name}]]`;
-  if (typeof found === 'object' || mayHoldSecret(String(path.at(-1))))
+  if (typeof found === 'object' || path.map(String).some(mayHoldSecret))
     return `${name} ${issue.message}`;
   const choices = issue.code === 'invalid_value' ? issue.values.map(String) : [];
   const meant = typeof found === 'string' ? closestName(found, choices) : undefined;

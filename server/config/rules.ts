@@ -35,6 +35,12 @@ export function* conflictsIn(config: Config): Generator<string> {
     yield "the countries of [acl] need cloudflare.enabled, since only Cloudflare tells a client's";
   if (acme.domains.length > 0 && (tls.cert_file ?? tls.key_file) !== undefined)
     yield 'acme.domains and tls.cert_file both give the certificate; set only one';
+
+  const { url, urls, cluster, password } = config.clickhouse;
+  if (url !== undefined && urls.length > 0)
+    yield 'clickhouse.url and clickhouse.urls both say where ClickHouse is; set only one';
+  if ((cluster ?? password) !== undefined && url === undefined && urls.length === 0)
+    yield '[clickhouse] needs url or urls';
 }
 
 /** Whether a path is the prefix or lies under it, segment by segment. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { GATEWAY_KEYS } from './gateway-schema.js';
-import { duration, flag, integer, section, text } from './values.js';
+import { duration, flag, httpUrl, integer, list, section, text } from './values.js';
 
 const MIB = 1024 * 1024;
 
@@ -42,6 +42,19 @@ export const CONFIG_SCHEMA = z.strictObject({
     .record(z.string(), days(), { error: 'must be a table of days by namespace' })
     .default({})
     .describe('the days to keep in one namespace, in place of retention_days'),
+  clickhouse: section({
+    url: httpUrl().optional(),
+    urls: list(httpUrl()).default([]),
+    cluster: text().optional(),
+    database: text().default('sydradb'),
+    user: text().default('default'),
+    password: text().optional(),
+    timeout: duration().default('5m'),
+  })
+    .prefault({})
+    .describe(
+      'keep the data in ClickHouse, as url=URL[,cluster=NAME,database=NAME,user=NAME,password=TEXT]',
+    ),
   tls: section({
     cert_file: text().optional(),
     key_file: text().optional(),

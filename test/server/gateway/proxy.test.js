@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import http2 from 'node:http2';
 import https from 'node:https';
-import { readFileSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { makeCertificate } from '../../support/certificate.js';
 import {
@@ -450,6 +450,17 @@ t.test('readiness probes storage and every upstream side by side', async (t) => 
       ],
     },
   });
+
+  const damaged = await startGateway(t);
+  const headers = bearer('sydra.admin');
+  await damaged.ask('/write', { body: 'm v=1', headers });
+  renameSync(damaged.folder, `${damaged.folder}.away`);
+  writeFileSync(damaged.folder, '');
+  await damaged.ask('/__admin/flush', { method: 'POST', headers });
+  const unready = await damaged.ask('/readyz');
+  rmSync(damaged.folder);
+  renameSync(`${damaged.folder}.away`, damaged.folder);
+  t.match(unready, { status: 503, json: { storage: { healthy: false, error: /\w/ } } });
 
   const silent = await startProxy(t, () => {}, { timeout: '100ms' });
   t.has((await silent.ask('/readyz')).json.upstreams, [
