@@ -90,5 +90,30 @@ export function rowRange(start: number, end: number): Int32Array {
 }
 
 export function sliceBatch(batch: Batch, start: number, end: number): Batch {
-  return start === 0 && end === batch.rowCount ? batch : takeRows(batch, rowRange(start, end));
+  if (start === 0 && end === batch.rowCount) return batch;
+  return {
+    rowCount: end - start,
+    columns: batch.columns.map((each) => sliceVector(each, start, end)),
+  };
+}
+
+function sliceVector(vector: Vector, start: number, end: number): Vector {
+  switch (vector.kind) {
+    case 'numbers':
+      return {
+        kind: 'numbers',
+        values: vector.values.slice(start, end),
+        nulls: vector.nulls?.slice(start, end) ?? null,
+      };
+    case 'coded':
+      return {
+        kind: 'coded',
+        codes: vector.codes.slice(start, end),
+        dictionary: vector.dictionary,
+      };
+    case 'values':
+      return { kind: 'values', values: vector.values.slice(start, end) };
+    case 'constant':
+      return vector;
+  }
 }

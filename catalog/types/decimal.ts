@@ -38,6 +38,24 @@ function divideRounding(dividend: bigint, divisor: bigint, rounding: Rounding): 
   }
 }
 
+/** A number's first digit in base 10,000, and that digit's place. */
+interface LeadingGroup {
+  readonly weight: number;
+  readonly digit: number;
+}
+
+function leadingGroupOf(whole: number): LeadingGroup {
+  let weight = 0;
+  for (; whole >= 10_000; weight++) whole = Math.floor(whole / 10_000);
+  return { weight, digit: whole };
+}
+
+/** PostgreSQL guesses a quotient's size from the operands' first digits. */
+function quotientScale(top: LeadingGroup, bottom: LeadingGroup, leastScale: number): number {
+  const weight = top.weight - bottom.weight - (top.digit <= bottom.digit ? 1 : 0);
+  return Math.min(Math.max(SIGNIFICANT_DIGITS - weight * 4, leastScale), MAX_INEXACT_SCALE);
+}
+
 export function numericOverflow(): Error {
   return numberOutOfRange('value overflows numeric format');
 }
@@ -59,6 +77,19 @@ export class Decimal {
 
   static fromInteger(value: Int64): Decimal {
     return new Decimal(BigInt(value), 0, 0);
+  }
+
+  /** As `divide` gives it. An average of integers is one, so it takes a short way. */
+  static quotient(dividend: Int64, divisor: number): Decimal {
+    if (typeof dividend !== 'number' || divisor <= 0)
+      return Decimal.fromInteger(dividend).divide(Decimal.fromInteger(divisor));
+    const scale = quotientScale(leadingGroupOf(Math.abs(dividend)), leadingGroupOf(divisor), 0);
+    const half = BigInt(Math.sign(dividend) * Math.floor(divisor / 2));
+    return new Decimal(
+      (BigInt(dividend) * POWERS_OF_TEN[scale] + half) / BigInt(divisor),
+      scale,
+      0,
+    );
   }
 
   /** `coefficient / 10 ** scale`. A negative scale appends zeros. */
@@ -151,7 +182,11 @@ export class Decimal {
     if (!this.isFinite() || !other.isFinite()) {
       return Decimal.fromSpecial(this.standIn() / other.standIn());
     }
-    scale ??= this.quotientScale(other);
+    scale ??= quotientScale(
+      this.leadingGroup(),
+      other.leadingGroup(),
+      Math.max(this.scale, other.scale),
+    );
     const shift = scale + other.scale - this.scale;
     const dividend = shift > 0 ? this.coefficient * powerOfTen(shift) : this.coefficient;
     const divisor = shift < 0 ? other.coefficient * powerOfTen(-shift) : other.coefficient;
@@ -227,22 +262,10 @@ export class Decimal {
     return this.isFinite() ? this.sign() : this.special;
   }
 
-  /** PostgreSQL guesses a quotient's size from the operands' first digits in base 10,000. */
-  private quotientScale(divisor: Decimal): number {
-    const top = this.leadingGroup();
-    const bottom = divisor.leadingGroup();
-    const weight = top.weight - bottom.weight - (top.digit <= bottom.digit ? 1 : 0);
-    const scale = Math.max(SIGNIFICANT_DIGITS - weight * 4, this.scale, divisor.scale);
-    return Math.min(scale, MAX_INEXACT_SCALE);
-  }
-
-  private leadingGroup(): { readonly weight: number; readonly digit: number } {
-    let whole = Math.abs(Number(this.coefficient));
-    if (whole === 0 || (this.scale === 0 && Number.isSafeInteger(whole))) {
-      let weight = 0;
-      for (; whole >= 10_000; weight++) whole = Math.floor(whole / 10_000);
-      return { weight, digit: whole };
-    }
+  private leadingGroup(): LeadingGroup {
+    const whole = Math.abs(Number(this.coefficient));
+    if (whole === 0 || (this.scale === 0 && Number.isSafeInteger(whole)))
+      return leadingGroupOf(whole);
     const digits = magnitude(this.coefficient).toString();
     const exponent = digits.length - 1 - this.scale;
     const length = (exponent & 3) + 1;

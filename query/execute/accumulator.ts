@@ -25,6 +25,9 @@ export function stepRow(
   return reducer.step(state, ...args.map((arg) => valueAt(arg, row)));
 }
 
+const NO_VALUES: Vector = { kind: 'numbers', values: new Float64Array(0), nulls: null };
+const NO_VALUE: Vector = { kind: 'constant', value: null };
+
 /** The states of one aggregate call, for every group. */
 export class Accumulator {
   private readonly reducer: Reducer;
@@ -95,10 +98,25 @@ export class Accumulator {
   private step(args: readonly Vector[], groups: Int32Array): void {
     const { states, reducer } = this;
     const { strict } = this.call.callee;
-    for (let row = 0; row < groups.length; row++) {
+    const [first = NO_VALUES, second = NO_VALUE, ...others] = args;
+    const takesRuns =
+      reducer.stepRun !== undefined &&
+      first.kind === 'numbers' &&
+      second.kind === 'constant' &&
+      others.length === 0;
+    const nulls = takesRuns ? first.nulls : null;
+    for (let row = 0; row < groups.length;) {
       const group = groups[row];
       while (states.length <= group) states.push(reducer.start());
-      states[group] = stepRow(reducer, strict, states[group], args, row);
+      const start = row++;
+      if (takesRuns && (nulls === null || nulls[start] === 0)) {
+        if (nulls === null) while (row < groups.length && groups[row] === group) row++;
+        else while (row < groups.length && groups[row] === group && nulls[row] === 0) row++;
+      }
+      states[group] =
+        takesRuns && row - start > 1
+          ? reducer.stepRun?.(states[group], first.values, start, row, second.value)
+          : stepRow(reducer, strict, states[group], args, start);
     }
   }
 }

@@ -3,7 +3,7 @@ import { valueAt, type Vector } from '../../catalog/vector.js';
 import { copyInto } from '../../storage/column.js';
 import { type MemoryShare, sizeOfValue } from './run.js';
 
-const MAP_ENTRY_BYTES = 48;
+const MAP_ENTRY_BYTES = 56;
 const PAIR_BYTES = 24;
 const EMPTY = -1;
 
@@ -50,6 +50,8 @@ class PairNumbers {
 /** Numbers the distinct values of one key from 0, in order of first sight. NULLs are all equal. */
 class ValueNumbers {
   private readonly numbers = new Map<unknown, number>();
+  /** By number. */
+  private readonly values: Value[] = [];
 
   constructor(
     private readonly type: SqlType,
@@ -71,9 +73,17 @@ class ValueNumbers {
         : vector.kind === 'numbers' && vector.nulls === null
           ? vector.values
           : null;
-    for (let row = 0; row < rowCount; row++) {
-      const repeats = same !== null && row > 0 && same[row] === same[row - 1];
-      numbers[row] = repeats ? numbers[row - 1] : this.numberOf(valueAt(vector, row), adding);
+    for (let row = 0, number = EMPTY; row < rowCount; row++) {
+      if (same === null || row === 0 || same[row] !== same[row - 1]) {
+        const value = valueAt(vector, row);
+        // And each series has the same buckets in the same order.
+        const next = number + 1;
+        number =
+          next < this.values.length && this.values[next] === value
+            ? next
+            : this.numberOf(value, adding);
+      }
+      numbers[row] = number;
     }
     return numbers;
   }
@@ -84,7 +94,7 @@ class ValueNumbers {
     if (number === undefined) {
       if (!adding) return EMPTY;
       this.memory.grow(MAP_ENTRY_BYTES + sizeOfValue(key));
-      this.numbers.set(key, (number = this.numbers.size));
+      this.numbers.set(key, (number = this.values.push(value) - 1));
     }
     return number;
   }
@@ -116,10 +126,14 @@ export class GroupTable {
     this.pairs.forEach((pairs, i) => {
       const numbers = this.keys[i + 1].numbersOf(vectors[i + 1], rowCount, adding);
       const before = pairs.count;
-      for (let row = 0; row < rowCount; row++)
-        groups[row] = adding
-          ? pairs.numberOf(groups[row], numbers[row])
-          : pairs.lookUp(groups[row], numbers[row]);
+      for (let row = 0, first = EMPTY - 1, second = EMPTY, pair = EMPTY; row < rowCount; row++) {
+        if (groups[row] !== first || numbers[row] !== second) {
+          first = groups[row];
+          second = numbers[row];
+          pair = adding ? pairs.numberOf(first, second) : pairs.lookUp(first, second);
+        }
+        groups[row] = pair;
+      }
       this.memory.grow((pairs.count - before) * PAIR_BYTES);
     });
     return groups;

@@ -35,6 +35,8 @@ export function findKernel({ callee: { name }, args, type }: BoundOf<'call'>): K
   if (name === CAST && INTEGERS.includes(args[0].type) && (type === FLOAT8 || type === INT8)) {
     return ([vector]) => (vector.kind === 'numbers' ? vector : null);
   }
+  if (name === 'abs' && (type === INT8 || type === FLOAT8))
+    return ([vector], count) => absolute(vector, count);
   const family = FAMILIES.find((types) => args.every((arg) => types.includes(arg.type)));
   if (args.length !== 2 || family === undefined) return undefined;
   const outcomes = OUTCOMES.get(name);
@@ -43,6 +45,13 @@ export function findKernel({ callee: { name }, args, type }: BoundOf<'call'>): K
     return binary((a, b, count) => calculate(a, b, count, name, type === INT8));
   }
   return undefined;
+}
+
+function absolute(vector: Vector, count: number): Vector | null {
+  if (vector.kind !== 'numbers') return null;
+  const values = new Float64Array(count);
+  for (let row = 0; row < count; row++) values[row] = Math.abs(vector.values[row]);
+  return { ...vector, values };
 }
 
 function binary(apply: (a: Lane, b: Lane, rowCount: number) => Vector | null): Kernel {

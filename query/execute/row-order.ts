@@ -60,14 +60,16 @@ export function compareRows(
   { rowCount, columns }: Batch,
   keys: readonly SortColumn[],
 ): RowComparison {
-  const comparisons = keys.map((key) => {
-    const vector = ranked(columns[key.position], rowCount, key);
-    return compareByKey(
-      vector,
-      vector,
-      vector === columns[key.position] ? key : { ...key, type: FLOAT8 },
-    );
-  });
+  const comparisons = keys
+    .filter(({ position }) => columns[position].kind !== 'constant')
+    .map((key) => {
+      const vector = ranked(columns[key.position], rowCount, key);
+      return compareByKey(
+        vector,
+        vector,
+        vector === columns[key.position] ? key : { ...key, type: FLOAT8 },
+      );
+    });
   if (comparisons.length === 1) return comparisons[0];
   return (a, b) => {
     for (let i = 0; i < comparisons.length; i++) {

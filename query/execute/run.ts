@@ -3,7 +3,7 @@ import type { Pacer } from '../../catalog/pacer.js';
 import { RecordValue } from '../../catalog/types/record.js';
 import type { Value } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
-import type { ReadCounters, Snapshot, TimeRange } from '../../storage/store.js';
+import type { ReadCounters, Snapshot, TagFilter, TimeRange } from '../../storage/store.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import type { Slot } from '../plan/bound.js';
 
@@ -84,8 +84,8 @@ export interface Run {
   readonly state: RunState;
   readonly snapshot: Snapshot;
   readonly pacer: Pacer;
-  /** Narrows the scan that has this time column, for a sort that goes a window at a time. */
-  readonly window?: { readonly slot: Slot; readonly range: TimeRange };
+  /** Narrows the scan that has this column, for a step that takes its rows a part at a time. */
+  readonly window?: { readonly slot: Slot; readonly range?: TimeRange; readonly tag?: TagFilter };
   readonly memory: QueryMemory;
   /** Where the step that is running counts what it reads, if it is being measured. */
   readonly reads?: ReadCounters;

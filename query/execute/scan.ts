@@ -5,8 +5,9 @@ import { BATCH_ROWS, type Vector } from '../../catalog/vector.js';
 import type { FieldBounds, RowSelection, TagFilter, TimeRange } from '../../storage/store.js';
 import { findCast } from '../functions/casts.js';
 import { elementsOf } from '../functions/forms.js';
-import type { Bound } from '../plan/bound.js';
+import type { Bound, BoundColumn } from '../plan/bound.js';
 import type { ColumnBound, PlanOf, Pushdown } from '../plan/plan.js';
+import { outputOf } from '../plan/traversal.js';
 import { ExpressionCompiler } from './expressions.js';
 import type { PhysicalPlanner } from './physical-plan.js';
 import type { Operator, Run } from './run.js';
@@ -16,16 +17,27 @@ export function scanOperator(plan: PlanOf<'scan'>, planner: PhysicalPlanner): Op
   const selection = new Selection(plan.table, plan.pushdown, planner);
   const { direction, limitPerSeries } = plan;
   const columns = plan.columns.map(({ definition }) => definition);
+  const outputs = outputOf(plan);
   return async function* (run) {
-    let rows = await selection.rows(run);
-    const { window } = run;
-    if (window && plan.columns.some(({ column }) => column.slot === window.slot))
-      rows = { ...rows, range: window.range };
+    const rows = inWindow(await selection.rows(run), outputs, run);
     const bounds = [...presenceBounds(plan), ...(await selection.fieldBounds(run))];
     yield* run.snapshot.scan(
       { ...rows, columns, bounds, direction, limitPerSeries, withLocator: plan.locator.length > 0 },
       run.pacer,
     );
+  };
+}
+
+function inWindow(
+  rows: RowSelection,
+  columns: readonly BoundColumn[],
+  { window }: Run,
+): RowSelection {
+  if (window === undefined || !columns.some(({ slot }) => slot === window.slot)) return rows;
+  return {
+    ...rows,
+    range: window.range ?? rows.range,
+    tags: window.tag ? [...rows.tags, window.tag] : rows.tags,
   };
 }
 
@@ -41,7 +53,7 @@ export function partialScanOperator(
   const groupBy = plan.tags.map(({ definition }) => definition);
   const aggregates = plan.partials.map(({ aggregate }) => aggregate);
   return async function* (run) {
-    const rows = await selection.rows(run);
+    const rows = inWindow(await selection.rows(run), [plan.bucketStart], run);
     yield* run.snapshot.aggregate(
       { ...rows, groupBy, buckets: plan.buckets, aggregates },
       run.pacer,

@@ -1,6 +1,8 @@
-import { type Batch, BATCH_ROWS, rowRange, takeRows, type Vector } from '../../catalog/vector.js';
+import { type Batch, BATCH_ROWS, takeRows, valueAt, type Vector } from '../../catalog/vector.js';
+import { bucketStart } from '../../storage/read/buckets.js';
+import { MAX_TIME_US } from '../../storage/row-key.js';
 import { traceToScan } from '../optimize/whole-series.js';
-import type { Ordering, PlanOf } from '../plan/plan.js';
+import type { Ordering, PlanOf, SortedBuckets } from '../plan/plan.js';
 import type { ExpressionCompiler } from './expressions.js';
 import { compareByKey, compareRows, type SortColumn, sortedRows } from './row-order.js';
 import { MemoryShare, type Operator, type Run } from './run.js';
@@ -36,6 +38,9 @@ export function sortOperator(
   const first = traceToScan(plan.input, plan.order[0].column);
   const time = first?.definition.role === 'time' ? first : undefined;
 
+  if (plan.buckets !== undefined)
+    return topBucketsOperator(plan, plan.buckets, input, keys, compiler);
+
   return async function* (run) {
     const maxBytes = time === undefined ? Infinity : run.memory.limitBytes * WINDOW_SHARE;
     const fittingRows = yield* sortInMemory(input, keys, plan.limit, maxBytes, run);
@@ -49,6 +54,47 @@ export function sortOperator(
     for await (const range of timeWindows(selection, fittingRows, keys[0].descending, run)) {
       const window = { slot: time.column.slot, range };
       yield* sortInMemory(input, keys, plan.limit, Infinity, { ...run, window });
+    }
+  };
+}
+
+/** How much longer each stretch of buckets is than the one before. */
+const GROWTH = 8;
+
+/** Aggregates ever longer stretches of buckets from one end of the range, until it has enough rows. */
+function topBucketsOperator(
+  { limit }: PlanOf<'sort'>,
+  { scan, grid }: SortedBuckets,
+  input: Operator,
+  keys: readonly SortColumn[],
+  { planner }: ExpressionCompiler,
+): Operator {
+  const selection = new Selection(scan.table, scan.pushdown, planner);
+  const { descending } = keys[0];
+  return async function* (run) {
+    let { startUs, endUs } = (await selection.rows(run)).range;
+    const nearUs = descending ? Math.min(endUs, run.context.nowUs) : startUs;
+    for (let wanted = limit, count = limit; wanted > 0 && startUs <= endUs; count *= GROWTH) {
+      const farUs = nearUs + (descending ? -count : count + 1) * grid.widthUs;
+      const cutUs =
+        Math.abs(farUs) < MAX_TIME_US / 2
+          ? bucketStart(farUs, grid.widthUs, grid.originUs)
+          : descending
+            ? -Infinity
+            : Infinity;
+      const range = descending
+        ? { startUs: Math.max(startUs, cutUs), endUs }
+        : { startUs, endUs: Math.min(endUs, cutUs - 1) };
+      for await (const batch of sortInMemory(input, keys, wanted, Infinity, {
+        ...run,
+        window: { slot: scan.bucketStart.slot, range },
+      })) {
+        wanted -= batch.rowCount;
+        yield batch;
+      }
+      if (!Number.isFinite(cutUs)) return;
+      if (descending) endUs = cutUs - 1;
+      else startUs = cutUs;
     }
   };
 }
@@ -117,10 +163,21 @@ export async function sortAll(
 
 /** The rows that their first key alone does not put after the last of the best. */
 function contenders(batch: Batch, best: Batch, key: SortColumn): Batch {
-  const compare = compareByKey(batch.columns[key.position], best.columns[key.position], key);
-  const rows = rowRange(0, batch.rowCount);
+  const [own, last] = [
+    batch.columns[key.position],
+    valueAt(best.columns[key.position], best.rowCount - 1),
+  ];
+  const compare = compareByKey(own, best.columns[key.position], key);
+  const rows = new Int32Array(batch.rowCount);
   let count = 0;
-  for (let row = 0; row < batch.rowCount; row++)
-    if (compare(row, best.rowCount - 1) <= 0) rows[count++] = row;
+  if (own.kind === 'numbers' && own.nulls === null && typeof last === 'number') {
+    const sign = key.descending ? -1 : 1;
+    // Written so that NaN stays, on either side.
+    for (let row = 0; row < batch.rowCount; row++)
+      if (!(sign * own.values[row] > sign * last)) rows[count++] = row;
+  } else {
+    for (let row = 0; row < batch.rowCount; row++)
+      if (compare(row, best.rowCount - 1) <= 0) rows[count++] = row;
+  }
   return count === batch.rowCount ? batch : takeRows(batch, rows.subarray(0, count));
 }

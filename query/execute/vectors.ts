@@ -2,7 +2,6 @@ import type { Value } from '../../catalog/types/sql-type.js';
 import {
   type Batch,
   BATCH_ROWS,
-  type CodedVector,
   type NumberVector,
   takeRows,
   valueAt,
@@ -83,25 +82,44 @@ export function concatColumn(batches: readonly Batch[], column: number, rowCount
     }
     return { kind: 'numbers', values, nulls };
   }
-  const dictionary = parts[0].kind === 'coded' ? parts[0].dictionary : null;
-  if (
-    dictionary &&
-    parts.every(
-      (part): part is CodedVector => part.kind === 'coded' && part.dictionary === dictionary,
-    )
-  ) {
+  const coded = asOneDictionary(parts);
+  if (coded?.dictionary.length === 1) return { kind: 'constant', value: coded.dictionary[0] };
+  if (coded !== undefined) {
     const codes = new Int32Array(rowCount);
     for (const [i, part] of parts.entries()) {
-      codes.set(part.codes.subarray(0, batches[i].rowCount), at);
-      at += batches[i].rowCount;
+      const count = batches[i].rowCount;
+      if (part.kind === 'coded') codes.set(part.codes.subarray(0, count), at);
+      else codes.fill(coded.constantCodes[i], at, at + count);
+      at += count;
     }
-    return { kind: 'coded', codes, dictionary };
+    return { kind: 'coded', codes, dictionary: coded.dictionary };
   }
   const values = new Array<Value>(rowCount);
   for (const [i, part] of parts.entries()) {
     for (let row = 0; row < batches[i].rowCount; row++) values[at++] = valueAt(part, row);
   }
   return { kind: 'values', values };
+}
+
+/** A dictionary that some vectors share, or one of their values if they are all constants. */
+function asOneDictionary(
+  parts: readonly Vector[],
+): { dictionary: readonly Value[]; constantCodes: number[] } | undefined {
+  const [first] = parts;
+  if (
+    first.kind === 'coded' &&
+    parts.every((part) => part.kind === 'coded' && part.dictionary === first.dictionary)
+  )
+    return { dictionary: first.dictionary, constantCodes: [] };
+  if (!parts.every((part) => part.kind === 'constant')) return undefined;
+  const dictionary: Value[] = [];
+  const constantCodes = parts.map(
+    ({ value }) =>
+      (dictionary.length > 0 && Object.is(value, dictionary.at(-1))
+        ? dictionary.length
+        : dictionary.push(value)) - 1,
+  );
+  return { dictionary, constantCodes };
 }
 
 export function concatBatches(batches: readonly Batch[]): Batch {

@@ -46,8 +46,8 @@ export class FrameCursor implements WindowRow {
   }
 
   argument(index: number, row = this.row): Value | undefined {
-    const vector = this.inputs.args.at(index);
-    return vector && this.at(vector, row);
+    const { args } = this.inputs;
+    return index < args.length ? this.at(args[index], row) : undefined;
   }
 
   frame(): (readonly [start: number, end: number])[] {

@@ -1,5 +1,6 @@
 import type { Value } from '../../catalog/types/sql-type.js';
 import { type Batch, BATCH_ROWS, sliceBatch, takeRows, type Vector } from '../../catalog/vector.js';
+import { traceToScan } from '../optimize/whole-series.js';
 import type { Bound } from '../plan/bound.js';
 import type { BoundEdge, PlanOf } from '../plan/plan.js';
 import { outputOf } from '../plan/traversal.js';
@@ -8,16 +9,18 @@ import { compareRows, type SortColumn } from './row-order.js';
 import { MemoryShare, type Operator, type Run, sizeOfValue } from './run.js';
 import { SeriesBoundaries } from './series-boundaries.js';
 import { sortAll } from './sort.js';
+import { byTag } from './tag-windows.js';
 import { concatBatches, sizeOfBatch, vectorOf } from './vectors.js';
 import { windowEvaluator } from './window-calls.js';
 import { type CallInputs, FrameCursor, type Partition } from './window-frame.js';
 
 /** Rows between looks at the clock. */
-const STEP_ROWS = 64;
+const STEP_ROWS = 256;
+const MANY_ROWS = 4 * BATCH_ROWS;
 
 /**
  * Sorts all rows by partition and order, and gives each call's value for each. Of rows that come
- * sorted, it holds only a partition or so at a time.
+ * sorted, or that are many and partitioned by a tag, it holds only a partition or so at a time.
  */
 export function windowOperator(
   plan: PlanOf<'window'>,
@@ -49,12 +52,19 @@ export function windowOperator(
   ]);
   const evaluators = compiler.compileAll(extras);
 
+  const traced =
+    plan.partition.length > 0 && !plan.sorted
+      ? traceToScan(plan.input, plan.partition[0])
+      : undefined;
+  const tag = traced?.definition.role === 'tag' ? traced : undefined;
+
   async function* compute(held: Batch[], memory: MemoryShare, run: Run): AsyncGenerator<Batch> {
     if (held.length === 0) return;
     const sorted = plan.sorted
       ? concatBatches(held.splice(0))
-      : takeRows(...(await sortAll(held.splice(0), [...partitionKeys, ...orderKeys], run)));
+      : inOrder(...(await sortAll(held.splice(0), [...partitionKeys, ...orderKeys], run)));
     const results = plan.calls.map((): Value[] => []);
+    memory.grow(16 * sorted.rowCount * results.length);
     const inputs = places.map((lists): CallInputs => {
       const [args, [filter], start, end] = lists.map((list) => list.map((i) => sorted.columns[i]));
       return { args, filter, edges: [start, end] };
@@ -68,7 +78,9 @@ export function windowOperator(
         const stepRows =
           call.frame.start.kind === 'unbounded' && call.frame.exclude === null ? STEP_ROWS : 1;
         while (cursor.next()) {
-          memory.grow(sizeOfValue((results[i][results[i].length] = evaluate())));
+          const value = evaluate();
+          results[i].push(value);
+          if (typeof value !== 'number') memory.grow(sizeOfValue(value));
           if (results[i].length % stepRows === 0 && run.pacer.due) await run.pacer.pause();
         }
       }
@@ -87,14 +99,20 @@ export function windowOperator(
     memory.release();
   }
 
-  return async function* (run) {
+  /** Past `maxRows` it gives up before any output, and returns false. */
+  async function* over(
+    batches: AsyncIterable<Batch>,
+    maxRows: number,
+    run: Run,
+  ): AsyncGenerator<Batch, boolean> {
     const memory = new MemoryShare(run.memory);
     const boundaries = new SeriesBoundaries(partitionKeys.map(({ type }) => type));
     const held: Batch[] = [];
     const hold = (batch: Batch): void => memory.grow(2 * sizeOfBatch((held[held.length] = batch)));
     try {
-      for await (const given of input(run)) {
+      for await (const given of batches) {
         const { rowCount } = given;
+        if ((maxRows -= rowCount) < 0) return false;
         const columns = [...given.columns, ...(await evaluateAll(evaluators, given, run))];
         const cut = plan.sorted
           ? boundaries
@@ -109,10 +127,23 @@ export function windowOperator(
         hold(sliceBatch({ rowCount, columns }, Math.max(cut, 0), rowCount));
       }
       yield* compute(held, memory, run);
+      return true;
     } finally {
       memory.release();
     }
+  }
+
+  return async function* (run) {
+    if (yield* over(input(run), tag === undefined ? Infinity : MANY_ROWS, run)) return;
+    for await (const batches of tag ? byTag(input, tag, run) : [])
+      yield* over(batches, Infinity, run);
   };
+}
+
+function inOrder(batch: Batch, order: Int32Array): Batch {
+  for (let row = 0; row < order.length; row++)
+    if (order[row] !== row) return takeRows(batch, order);
+  return batch;
 }
 
 function* partitionsOf(

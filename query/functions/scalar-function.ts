@@ -36,6 +36,8 @@ export interface CallContext extends ValueContext {
 export interface TimeGrid {
   readonly widthUs: number;
   readonly originUs: number;
+  /** Set where several of them make up one of the function's own, as days do a month. */
+  readonly isFiner?: boolean;
 }
 
 export interface Signature {

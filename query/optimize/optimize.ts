@@ -21,7 +21,7 @@ export function optimize(query: PlannedQuery, validation: Validation): PlannedQu
   plan = useSeriesOrder(plan);
   plan = pushEnds(plan);
   plan = pushAggregates(plan, validation);
-  plan = pushLimits(plan);
+  plan = pushLimits(plan, validation.context);
   plan = pruneColumns(plan, slotsOf(query.columns));
   return { ...query, plan: findSeeks(plan, validation) };
 }

@@ -8,22 +8,71 @@ import { mapInputs } from '../plan/traversal.js';
 import { bindOperator } from '../validate/calls.js';
 import type { Validation } from '../validate/validation.js';
 import { findTimeGrid, refineGrid } from './time-grid.js';
-import { asWholeSeries, storedColumn } from './whole-series.js';
+import { asWholeSeries, storedColumn, type WholeSeries } from './whole-series.js';
 
 const SUMMABLE: readonly SqlType[] = [INT2, INT4, INT8, FLOAT8];
 
 /**
  * Lets the store reduce rows to one for each series group and bucket. The aggregate step stays, and
  * its keys need no change: given a bucket's start for the time, they come out as for any row in it.
+ * So do the conditions of any joins between the two.
  */
 export function pushAggregates(plan: Plan, validation: Validation): Plan {
-  const pushed = plan.kind === 'aggregate' ? preAggregate(plan, validation) : undefined;
-  return pushed ?? mapInputs(plan, (input) => pushAggregates(input, validation));
+  if (plan.kind !== 'aggregate')
+    return mapInputs(plan, (input) => pushAggregates(input, validation));
+  for (const source of sourcesOf(plan.input)) {
+    const pushed = preAggregate(plan, source, validation);
+    if (pushed !== undefined)
+      return mapInputs(pushed, (input) => pushAggregates(input, validation));
+  }
+  return {
+    ...plan,
+    input: pushAggregates(plan.input, validation),
+    calls: plan.calls.map(withoutSort),
+  };
 }
 
-function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan | undefined {
-  const source = asWholeSeries(plan.input);
-  if (source === undefined) return undefined;
+/** A scan whose rows reach an aggregate through filters and joins, which never give NULLs for them. */
+interface Source extends WholeSeries {
+  /** Those of the steps between. */
+  readonly above: readonly Bound[];
+  /** Those steps, over another input in the scan's place. */
+  readonly rebuild: (input: Plan) => Plan;
+}
+
+function sourcesOf(plan: Plan): Source[] {
+  const own = asWholeSeries(plan);
+  if (own !== undefined) return [{ ...own, above: [], rebuild: (input) => input }];
+  if (plan.kind !== 'filter' && (plan.kind !== 'join' || plan.lateral.length > 0)) return [];
+  const through = (part: string, input: Plan): Source[] =>
+    sourcesOf(input).map((source) => ({
+      ...source,
+      above: [...source.above, plan.condition],
+      rebuild: (other) => ({ ...plan, [part]: source.rebuild(other) }),
+    }));
+  if (plan.kind === 'filter') return through('input', plan.input);
+  return (['left', 'right'] as const).flatMap((side) =>
+    plan.type === 'inner' || plan.type === side ? through(side, plan[side]) : [],
+  );
+}
+
+function withoutSort(call: AggregateCall): AggregateCall {
+  const { callee, args, order } = call;
+  const { unsorted } = callee;
+  if (unsorted === undefined || order[0].descending) return call;
+  return {
+    ...call,
+    callee: { ...callee, strict: false, bind: () => unsorted },
+    args: args.toReversed(),
+    order: [],
+  };
+}
+
+function preAggregate(
+  plan: PlanOf<'aggregate'>,
+  source: Source,
+  validation: Validation,
+): Plan | undefined {
   const { scan, condition, present } = source;
   const time =
     scan.columns.find(({ definition }) => definition.role === 'time')?.column ??
@@ -36,7 +85,7 @@ function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan |
     const stored = storedColumn(node, scan);
     return stored === undefined ? node.args.every(isSteady) : stored.definition.role === 'tag';
   };
-  const keys = plan.keys.map(({ expression }) => expression);
+  const keys = [...plan.keys.map(({ expression }) => expression), ...source.above];
   if (keys.some(isVolatile) || !keys.every(isSteady)) return undefined;
 
   const partials: PlanOf<'partialScan'>['partials'][number][] = [];
@@ -87,5 +136,5 @@ function preAggregate(plan: PlanOf<'aggregate'>, validation: Validation): Plan |
     bucketStart: time,
     partials,
   };
-  return { ...plan, input: filtered(input, logic('and', conditions)), calls };
+  return { ...plan, input: source.rebuild(filtered(input, logic('and', conditions))), calls };
 }

@@ -1,21 +1,55 @@
-import type { Bound, BoundColumn } from '../plan/bound.js';
+import { INT4 } from '../../catalog/types/integers.js';
+import type { CallContext } from '../functions/scalar-function.js';
+import { type Bound, type BoundColumn, constant, isCallTo, sameExpression } from '../plan/bound.js';
 import { filtered } from '../plan/plan-select.js';
-import type { Plan, PlanOf } from '../plan/plan.js';
+import type { Assignment, Plan, PlanOf, SortedBuckets } from '../plan/plan.js';
 import { mapInputs } from '../plan/traversal.js';
+import { findTimeGrid } from './time-grid.js';
 import { asWholeSeries, dependsOnTagsAlone, storedColumn } from './whole-series.js';
 
 /** Tells sorts and scans when only their first rows can matter. */
-export function pushLimits(step: Plan): Plan {
-  const plan = mapInputs(step, pushLimits);
+export function pushLimits(step: Plan, context: CallContext): Plan {
+  const plan = mapInputs(step, (input) => pushLimits(input, context));
   if (plan.kind === 'limit' && plan.input.kind === 'sort' && plan.ties.length === 0) {
     const limit = constantCount(plan.count, Infinity) + constantCount(plan.offset, 0);
     if (limit < Infinity)
-      return { ...plan, input: limitSeries({ ...plan.input, limit }, limit, []) };
+      return {
+        ...plan,
+        input: limitSeries(
+          { ...plan.input, limit, buckets: sortedBuckets(plan.input, context) },
+          limit,
+          [],
+        ),
+      };
   }
   if (plan.kind === 'distinct' && plan.input.kind === 'sort') {
     return { ...plan, input: limitSeries(plan.input, 1, plan.keys) };
   }
   return plan;
+}
+
+function sortedBuckets(
+  { input: project, order }: PlanOf<'sort'>,
+  context: CallContext,
+): SortedBuckets | undefined {
+  const belowFilter = (plan: Plan): Plan => (plan.kind === 'filter' ? plan.input : plan);
+  const assigned = (column: Bound | undefined, among: readonly Assignment[]): Bound | undefined =>
+    column && among.find((each) => sameExpression(each.column, column))?.expression;
+  if (project.kind !== 'project') return undefined;
+  const aggregate = belowFilter(project.input);
+  if (aggregate.kind !== 'aggregate' || aggregate.sets !== null) return undefined;
+  const [scan, key] = [
+    belowFilter(aggregate.input),
+    assigned(assigned(order[0].column, project.assignments), aggregate.keys),
+  ];
+  if (scan.kind !== 'partialScan' || key === undefined) return undefined;
+  // Grafana multiplies the number of a bucket by its width, which keeps the order.
+  const [number, factor] = isCallTo('*', key) ? key.args : [key, constant(INT4, 1)];
+  const grid =
+    factor.kind === 'constant' && Number(factor.value) >= 1
+      ? findTimeGrid(number, context)
+      : undefined;
+  return grid?.column.slot === scan.bucketStart.slot && !grid.isFiner ? { scan, grid } : undefined;
 }
 
 function constantCount(count: Bound | null, absent: number): number {

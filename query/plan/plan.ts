@@ -2,6 +2,7 @@ import type { SystemRelation } from '../../catalog/system/system-catalog.js';
 import type { ColumnDefinition, TableDefinition } from '../../catalog/table.js';
 import type { Bucketing, PartialAggregate } from '../../storage/store.js';
 import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
+import type { TimeGrid } from '../functions/scalar-function.js';
 import type { TableFunction } from '../functions/table-function.js';
 import type { WindowFunction } from '../functions/windows/window-function.js';
 import type { Frame } from '../tree/expression.js';
@@ -112,6 +113,12 @@ export interface Pushdown {
   readonly fieldBounds: readonly ColumnBound[];
 }
 
+/** Says that a sort's first key is the bucket of a grid, of groups that this scan's rows make up. */
+export interface SortedBuckets {
+  readonly scan: PlanOf<'partialScan'>;
+  readonly grid: TimeGrid;
+}
+
 /** The parts of each kind of step, besides its `kind`. */
 interface Kinds {
   values: { columns: readonly BoundColumn[]; rows: readonly (readonly Bound[])[] };
@@ -156,7 +163,13 @@ interface Kinds {
    * Only the first `limit` rows are wanted. With `bySeries`, rows that are equal in all keys but the
    * last need only be together.
    */
-  sort: { input: Plan; order: readonly Ordering[]; limit: number; bySeries?: boolean };
+  sort: {
+    input: Plan;
+    order: readonly Ordering[];
+    limit: number;
+    bySeries?: boolean;
+    buckets?: SortedBuckets;
+  };
   /** Keeps the first row for each value of the keys. */
   distinct: { input: Plan; keys: readonly BoundColumn[] };
   /** Rows that equal the last in `ties` are kept too. */

@@ -10,6 +10,11 @@ import type { CallContext, Signature } from '../scalar-function.js';
 export interface Reducer<State = unknown> {
   start(): State;
   step(state: State, ...args: Value[]): State;
+  /**
+   * A faster way to take many rows whose first argument is a plain number, and whose second, if
+   * there is one, is `second` in every row. For `count(*)` the values mean nothing.
+   */
+  stepRun?(state: State, values: Float64Array, start: number, end: number, second: Value): State;
   finish(state: State): Value;
 }
 
@@ -30,6 +35,8 @@ export interface AggregateFunction extends Signature {
    * the one that is sorted by. Each step is given them all, and the rows come in that order.
    */
   readonly orderedSet?: boolean;
+  /** A hint for the planner, on such a one: the same, given the sorted value first and in any order. */
+  readonly unsorted?: Reducer;
   /** Whether it is given each row's time as one more argument. */
   readonly takesTime?: boolean;
   /**

@@ -70,20 +70,95 @@ const addDecimal = (a: Decimal, b: Decimal): Decimal => a.add(b);
 const divideDecimal = (sum: Decimal, count: number): Decimal =>
   sum.divide(Decimal.fromInteger(count));
 
-const COUNT: Reducer<number> = { start: () => 0, step: (n) => n + 1, finish: (n) => n };
-const ADD_COUNTS: Reducer<number> = { ...COUNT, step: (n, count) => n + (count as number) };
+const COUNT: Reducer<number> = {
+  start: () => 0,
+  step: (n) => n + 1,
+  stepRun: (n, _, start, end) => n + end - start,
+  finish: (n) => n,
+};
+const ADD_COUNTS: Reducer<number> = {
+  ...COUNT,
+  step: (n, count) => n + (count as number),
+  stepRun: undefined,
+};
 
-const INTEGER_AVERAGE = averaging<Int64>(0, addInt64, (sum, count) =>
-  divideDecimal(Decimal.fromInteger(sum), count),
+type AddRun<T> = (sum: T, values: Float64Array, start: number, end: number) => T;
+
+const addIntegers: AddRun<Int64> = (sum, values, start, end) => {
+  let [total, reach] = [0, 0];
+  for (let row = start; row < end; row++) {
+    total += values[row];
+    reach += Math.abs(values[row]);
+  }
+  if (reach <= Number.MAX_SAFE_INTEGER) return addInt64(sum, total);
+  return values.subarray(start, end).reduce(addInt64, sum);
+};
+
+const addFloats: AddRun<number> = (sum, values, start, end) => {
+  let total = sum;
+  for (let row = start; row < end; row++) total += values[row];
+  return Number.isFinite(total) ? total : values.subarray(start, end).reduce(addFloat8, sum);
+};
+
+/** `zero` adds nothing to any value. */
+function summing<T extends Int64>(
+  reducer: Reducer<T | null>,
+  zero: T,
+  addRun: AddRun<T>,
+): Reducer<T | null> {
+  return {
+    ...reducer,
+    stepRun: (sum, values, start, end) => addRun(sum ?? zero, values, start, end),
+  };
+}
+
+function withRuns<T>(
+  reducer: Reducer<{ sum: T; count: number }>,
+  addRun: AddRun<T>,
+): typeof reducer {
+  return {
+    ...reducer,
+    stepRun(state, values, start, end, count) {
+      state.sum = addRun(state.sum, values, start, end);
+      state.count += (end - start) * ((count ?? 1) as number);
+      return state;
+    },
+  };
+}
+
+const INTEGER_AVERAGE = withRuns(
+  averaging<Int64>(0, addInt64, (sum, count) => Decimal.quotient(sum, count)),
+  addIntegers,
 );
-const FLOAT_AVERAGE = averaging(0, addFloat8, (sum, count) => sum / count);
+const FLOAT_AVERAGE = withRuns(
+  averaging(0, addFloat8, (sum, count) => sum / count),
+  addFloats,
+);
+
+/** NaN is the greatest. */
+function extremeOf(sign: number, values: Float64Array, start: number, end: number): number {
+  let best = values[start];
+  for (let row = start + 1; row < end; row++) {
+    const value = values[row];
+    if (sign > 0 ? value >= best || value !== value : value <= best || best !== best) best = value;
+  }
+  return best;
+}
 
 /** Of equal values the later wins, which shows only in such pairs as 1.0 and 1.00. */
 function extremes(parameter: SqlType): AggregateFunction[] {
   return (['min', 'max'] as const).map((name) => {
     const sign = name === 'min' ? -1 : 1;
-    const reducer = (type: SqlType): Reducer =>
-      folding((best, value) => (sign * type.compare(value, best) >= 0 ? value : best));
+    const reducer = (type: SqlType): Reducer => {
+      const plain = folding((best, value) =>
+        sign * type.compare(value, best) >= 0 ? value : best,
+      );
+      return {
+        ...plain,
+        stepRun: (best: Value, values, start, end) =>
+          plain.step(best, extremeOf(sign, values, start, end)),
+      };
+    };
     const entry = aggregate(name, [parameter], parameter, reducer(parameter), [name]);
     return { ...entry, end: name === 'min' ? 'first' : 'last', bind: ([type]) => reducer(type) };
   });
@@ -99,16 +174,22 @@ export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
   aggregate('count', [], INT8, COUNT, ['count'], ADD_COUNTS),
   aggregate('count', [ANY], INT8, COUNT, ['count'], ADD_COUNTS),
 
-  ...[INT2, INT4].map((type) => aggregate('sum', [type], INT8, folding<Int64>(addInt64), ['sum'])),
+  ...[INT2, INT4].map((type) =>
+    aggregate('sum', [type], INT8, summing(folding<Int64>(addInt64), 0, addIntegers), ['sum']),
+  ),
   aggregate(
     'sum',
     [INT8],
     NUMERIC,
-    folding<Int64>(addInt64, (sum) => Decimal.fromInteger(sum)),
+    summing(
+      folding<Int64>(addInt64, (sum) => Decimal.fromInteger(sum)),
+      0,
+      addIntegers,
+    ),
     ['sum'],
   ),
   aggregate('sum', [FLOAT4], FLOAT4, folding(checkedSum(Math.fround))),
-  aggregate('sum', [FLOAT8], FLOAT8, folding(addFloat8), ['sum']),
+  aggregate('sum', [FLOAT8], FLOAT8, summing(folding(addFloat8), -0, addFloats), ['sum']),
   aggregate('sum', [NUMERIC], NUMERIC, folding(addDecimal)),
   aggregate('sum', [INTERVAL], INTERVAL, folding(addIntervals)),
 

@@ -7,6 +7,7 @@ import { boundedArray } from '../arrays/size.js';
 import type { CallContext, Evaluate } from '../scalar-function.js';
 import { TIME_ARITHMETIC } from '../scalars/time-arithmetic.js';
 import type { AggregateFunction, Reducer } from './aggregate-function.js';
+import { Selectable } from './selection.js';
 
 const ORDERED_SET = { kind: 'aggregate', strict: true, orderedSet: true } as const;
 
@@ -28,21 +29,20 @@ const add = intervalOperator('+', INTERVAL);
 const subtract = intervalOperator('-', INTERVAL);
 const multiply = intervalOperator('*', FLOAT8);
 
-export function betweenFloats(low: number, high: number, share: number): number {
+function betweenFloats(low: number, high: number, share: number): number {
   return low + share * (high - low);
 }
 
 /** Is given at least one value. */
-export function continuous<T>(
-  sorted: ArrayLike<T>,
+function continuous<T>(
+  sorted: { readonly length: number; at(position: number): T | undefined },
   fraction: number,
   between: (low: T, high: T, share: number) => Value,
 ): T | Value {
   const position = fraction * (sorted.length - 1);
   const index = Math.floor(position);
-  return index === position
-    ? sorted[index]
-    : between(sorted[index], sorted[index + 1], position - index);
+  const low = sorted.at(index) as T;
+  return index === position ? low : between(low, sorted.at(index + 1) as T, position - index);
 }
 
 const amongFloats: Pick = (sorted, fraction) =>
@@ -52,13 +52,31 @@ const amongIntervals: Pick = (sorted, fraction, at) =>
     add(at, multiply(at, subtract(at, high, low), share), low),
   );
 
-export function checkFractions(given: Datum): Datum {
+function checkFractions(given: Datum): Datum {
   for (const fraction of elementsOf([given]) as readonly (number | null)[]) {
     if (fraction === null || (fraction >= 0 && fraction <= 1)) continue;
     throw numberOutOfRange(`percentile value ${fraction} is not between 0 and 1`);
   }
   return given;
 }
+
+/** `percentile_cont` of doubles, for one fraction. */
+export const PERCENTILE: Reducer<{ values: Selectable; fraction: Value }> = {
+  start: () => ({ values: new Selectable(), fraction: null }),
+  step(state, value, fraction) {
+    if (fraction !== null) state.fraction ??= checkFractions(fraction);
+    if (value !== null) state.values.push(value as number);
+    return state;
+  },
+  stepRun(state, values, start, end, fraction) {
+    state.values.pushRun(values, start, end);
+    return PERCENTILE.step(state, null, fraction);
+  },
+  finish: ({ values, fraction }) =>
+    fraction === null || values.length === 0
+      ? null
+      : continuous(values, fraction as number, betweenFloats),
+};
 
 /** For one fraction, and for an array of them. */
 function percentiles(name: string, type: SqlType, array: SqlType, pick: Pick): AggregateFunction[] {
@@ -85,7 +103,10 @@ function percentiles(name: string, type: SqlType, array: SqlType, pick: Pick): A
     return { ...ORDERED_SET, name, parameters: [direct, type], result, bind, holdsValues: true };
   };
   return [
-    overload(FLOAT8, type, (fraction, at) => at(fraction)),
+    {
+      ...overload(FLOAT8, type, (fraction, at) => at(fraction)),
+      unsorted: pick === amongFloats ? PERCENTILE : undefined,
+    },
     overload(arrayOf(FLOAT8), array, (list, at) =>
       boundedArray(mapElements(list as ArrayValue, at)),
     ),

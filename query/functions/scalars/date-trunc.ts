@@ -1,7 +1,7 @@
 // `date_trunc` and `date_bin`.
 import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { civilFromDays, daysFromCivil, isoWeekday } from '../../../catalog/time/calendar.js';
-import { UTC, type TimeZone } from '../../../catalog/time/time-zone.js';
+import { type TimeZone, UTC } from '../../../catalog/time/time-zone.js';
 import {
   checkTimestamp,
   dayOf,
@@ -29,7 +29,7 @@ import { intervalSpanUs, makeInterval } from '../../../catalog/types/interval.js
 import type { Int64, Interval, SqlType } from '../../../catalog/types/sql-type.js';
 import type { CallContext, ScalarFunction, TimeGrid } from '../scalar-function.js';
 import { prepared, pure, rememberLast } from './define.js';
-import { gridInZone, withGrid } from './time-grid.js';
+import { finer, gridInZone, withGrid } from './time-grid.js';
 import { lookUpUnit } from './unit-lookup.js';
 
 interface Truncation {
@@ -95,7 +95,8 @@ function truncateInterval(interval: Interval, { widthUs, firstDay, months }: Tru
 
 function truncationGrid(unit: string, zone: TimeZone): TimeGrid | undefined {
   const { widthUs, originUs = 0 } = truncationsOf(TIMESTAMP)(unit);
-  return gridInZone(widthUs, originUs, zone);
+  const grid = gridInZone(widthUs, originUs, zone);
+  return widthUs === US_PER_DAY && findTimeUnit(unit) !== 'day' ? finer(grid) : grid;
 }
 
 function dateTrunc(type: SqlType<Int64>, zoneOf: (at: CallContext) => TimeZone): ScalarFunction {

@@ -18,6 +18,10 @@ export function gridInZone(widthUs: Int64, originUs: Int64, zone: TimeZone): Tim
   return { widthUs, originUs: Number(floorModulo(origin, widthUs)) };
 }
 
+export function finer(grid: TimeGrid | undefined): TimeGrid | undefined {
+  return grid && { ...grid, isFiner: true };
+}
+
 /**
  * Adds the planner's hint. `findGrid` gets the arguments other than the timestamp. If one of them
  * is invalid there is no grid, and the error is left for the call to raise.

@@ -1,15 +1,18 @@
 // The aggregates that pick among a group's samples.
-import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
-import { type Reducer, type AggregateFunction, aggregate } from '../aggregates/aggregate-function.js';
-import { ANYELEMENT, ANYCOMPATIBLE } from '../../../catalog/types/pseudo.js';
-import { checkFractions, continuous, betweenFloats } from '../aggregates/ordered-set.js';
-import { growth } from './steps.js';
 import { US_PER_SECOND } from '../../../catalog/time/timestamp.js';
-import { FLOAT8 } from '../../../catalog/types/floats.js';
-import { TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
 import { BOOL } from '../../../catalog/types/bool.js';
+import { TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
+import { FLOAT8 } from '../../../catalog/types/floats.js';
+import { ANYCOMPATIBLE, ANYELEMENT } from '../../../catalog/types/pseudo.js';
+import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
+import {
+  aggregate,
+  type AggregateFunction,
+  type Reducer,
+} from '../aggregates/aggregate-function.js';
+import { PERCENTILE } from '../aggregates/ordered-set.js';
 import { REGRESSION_AGGREGATES } from '../aggregates/regression.js';
-
+import { growth } from './steps.js';
 
 type End = 'first' | 'last';
 
@@ -39,21 +42,12 @@ function ends(end: End): AggregateFunction[] {
     end,
     bind: ([, timeType]) => endReducer(end, timeType),
   };
-  return [{ ...entry, parameters: [ANYELEMENT], takesTime: true }, entry, { ...entry, name: `ts.${end}` }];
+  return [
+    { ...entry, parameters: [ANYELEMENT], takesTime: true },
+    entry,
+    { ...entry, name: `ts.${end}` },
+  ];
 }
-
-const PERCENTILE: Reducer<{ values: number[]; fraction: Value }> = {
-  start: () => ({ values: [], fraction: null }),
-  step(state, value, fraction) {
-    if (fraction !== null) state.fraction ??= checkFractions(fraction);
-    state.values.push(value as number);
-    return state;
-  },
-  finish({ values, fraction }) {
-    if (fraction === null) return null;
-    return continuous(Float64Array.from(values).sort(), fraction as number, betweenFloats);
-  },
-};
 
 interface Sample {
   readonly value: number;
@@ -61,7 +55,9 @@ interface Sample {
 }
 
 /** Takes all of a group's samples as one run, whatever their series, as ArcadeDB's functions do. */
-function overRun(answer: (run: readonly Sample[], resets: boolean) => Value): Reducer<{ samples: Sample[]; resets: boolean }> {
+function overRun(
+  answer: (run: readonly Sample[], resets: boolean) => Value,
+): Reducer<{ samples: Sample[]; resets: boolean }> {
   return {
     start: () => ({ samples: [], resets: false }),
     step(state, value, time, resets) {
@@ -70,7 +66,12 @@ function overRun(answer: (run: readonly Sample[], resets: boolean) => Value): Re
       return state;
     },
     finish: ({ samples, resets }) =>
-      samples.length === 0 ? null : answer(samples.sort((a, b) => a.timeUs - b.timeUs), resets),
+      samples.length === 0
+        ? null
+        : answer(
+            samples.sort((a, b) => a.timeUs - b.timeUs),
+            resets,
+          ),
   };
 }
 
@@ -85,7 +86,9 @@ function changePerSecond(run: readonly Sample[], resets: boolean): number | null
 }
 
 const HOLDING = [
-  ...['percentile', 'ts.percentile'].map((name) => aggregate(name, [FLOAT8, FLOAT8], FLOAT8, PERCENTILE)),
+  ...['percentile', 'ts.percentile'].map((name) =>
+    aggregate(name, [FLOAT8, FLOAT8], FLOAT8, PERCENTILE),
+  ),
   aggregate('ts.delta', [FLOAT8, TIMESTAMPTZ], FLOAT8, overRun(change)),
   aggregate('ts.rate', [FLOAT8, TIMESTAMPTZ], FLOAT8, overRun(changePerSecond)),
   aggregate('ts.rate', [FLOAT8, TIMESTAMPTZ, BOOL], FLOAT8, overRun(changePerSecond)),
@@ -95,5 +98,8 @@ export const SAMPLE_AGGREGATES: readonly AggregateFunction[] = [
   ...ends('first'),
   ...ends('last'),
   ...HOLDING.map((entry) => ({ ...entry, holdsValues: true })),
-  ...REGRESSION_AGGREGATES.filter(({ name }) => name === 'corr').map((entry) => ({ ...entry, name: 'ts.correlate' })),
+  ...REGRESSION_AGGREGATES.filter(({ name }) => name === 'corr').map((entry) => ({
+    ...entry,
+    name: 'ts.correlate',
+  })),
 ];

@@ -1,5 +1,4 @@
 // `time_bucket`, with TimescaleDB's meaning. Buckets are cut in UTC unless a zone is given.
-import { takingNulls } from '../traits.js';
 import { SqlState, SydraError, unlessInvalid } from '../../../catalog/errors.js';
 import {
   civilFromDays,
@@ -7,7 +6,7 @@ import {
   daysFromMonthIndex,
   monthIndex,
 } from '../../../catalog/time/calendar.js';
-import { UTC, type TimeZone } from '../../../catalog/time/time-zone.js';
+import { type TimeZone, UTC } from '../../../catalog/time/time-zone.js';
 import {
   addInterval,
   checkTimestamp,
@@ -39,7 +38,8 @@ import { invalidParameter } from '../../../catalog/types/value-errors.js';
 import { dateToTimestamp } from '../cast-table.js';
 import type { ScalarFunction, TimeGrid } from '../scalar-function.js';
 import { prepared, pure, rememberLast } from '../scalars/define.js';
-import { gridInZone, withGrid } from '../scalars/time-grid.js';
+import { finer, gridInZone, withGrid } from '../scalars/time-grid.js';
+import { takingNulls } from '../traits.js';
 
 const NAME = 'time_bucket';
 /** Monday 2000-01-03, so that weeks start on Mondays. Of a monthly origin only the month counts. */
@@ -79,10 +79,22 @@ function offsetBucket(width: Interval, value: Int64, offset: Interval, origin?: 
  * Buckets follow the zone's clocks. Where a bucket's start is skipped, it starts at the jump. Where
  * its start occurs twice, a bucket of a day or more starts at the first, and a shorter one at each.
  */
-function zonedBucket(width: Interval, value: Int64, zone: TimeZone, origin: Int64 | null, offset: Interval | null): Int64 {
+function zonedBucket(
+  width: Interval,
+  value: Int64,
+  zone: TimeZone,
+  origin: Int64 | null,
+  offset: Interval | null,
+): Int64 {
   if (isInfinite(value)) return value;
-  const [local, localOrigin] = [toLocal(value, zone), origin === null ? undefined : toLocal(origin, zone)];
-  const start = offset === null ? bucket(width, local, localOrigin) : offsetBucket(width, local, offset, localOrigin);
+  const [local, localOrigin] = [
+    toLocal(value, zone),
+    origin === null ? undefined : toLocal(origin, zone),
+  ];
+  const start =
+    offset === null
+      ? bucket(width, local, localOrigin)
+      : offsetBucket(width, local, offset, localOrigin);
   if (intervalSpanUs(width) < US_PER_DAY) {
     const last = fromLocal(start, zone);
     if (last <= value && toLocal(last, zone) === start) return checkTimestamp(last);
@@ -100,7 +112,7 @@ function grid(
   if (isInfinite(origin)) return undefined;
   if (width.months !== 0) {
     widthInMonths(width);
-    return gridInZone(US_PER_DAY, shiftUs, zone);
+    return finer(gridInZone(US_PER_DAY, shiftUs, zone));
   }
   return gridInZone(positive(intervalSpanUs(width)), addInt64(origin, shiftUs), zone);
 }
@@ -127,14 +139,22 @@ const TIMESTAMP_BUCKETS = [TIMESTAMP, TIMESTAMPTZ].flatMap((type) => [
   ),
 ]);
 
-type ZonedArguments = [width: Interval | null, value: Int64 | null, zone: string | null, origin: Int64 | null, offset: Interval | null];
+type ZonedArguments = [
+  width: Interval | null,
+  value: Int64 | null,
+  zone: string | null,
+  origin: Int64 | null,
+  offset: Interval | null,
+];
 
 const ZONED_BUCKET: ScalarFunction = {
   ...takingNulls(
     prepared(NAME, [INTERVAL, TIMESTAMPTZ, TEXT, TIMESTAMPTZ, INTERVAL], TIMESTAMPTZ, () => {
       const zoneOf = rememberLast(requireZone);
       return (_, ...[width, value, zone, origin, offset]: ZonedArguments) =>
-        width === null || value === null || zone === null ? null : zonedBucket(width, value, zoneOf(zone), origin, offset);
+        width === null || value === null || zone === null
+          ? null
+          : zonedBucket(width, value, zoneOf(zone), origin, offset);
     }),
   ),
   parameterNames: ['bucket_width', 'ts', 'timezone', 'origin', 'offset'],
@@ -144,7 +164,12 @@ const ZONED_BUCKET: ScalarFunction = {
     if (width === null || name === null || offset?.months) return undefined;
     return unlessInvalid(() => {
       const zone = requireZone(name);
-      return grid(width, zone, origin === null ? DEFAULT_ORIGIN : toLocal(origin, zone), offset === null ? 0 : intervalSpanUs(offset));
+      return grid(
+        width,
+        zone,
+        origin === null ? DEFAULT_ORIGIN : toLocal(origin, zone),
+        offset === null ? 0 : intervalSpanUs(offset),
+      );
     });
   },
 };

@@ -31,9 +31,9 @@ function ntile(at: WindowRow): Value {
 
 function shifted(sign: number): (at: WindowRow) => Value {
   return (at) => {
-    const [offset = 1] = [at.argument(1)];
+    const offset = at.argument(1);
     if (offset === null) return null;
-    const row = at.row + sign * (offset as number);
+    const row = at.row + sign * ((offset ?? 1) as number);
     return (row >= 0 && row < at.partitionSize ? at.argument(0, row) : at.argument(2)) ?? null;
   };
 }

@@ -1,0 +1,48 @@
+import { copyInto } from '../../../storage/column.js';
+
+/** Doubles in no order, among which a percentile is found without sorting them. */
+export class Selectable {
+  private values = new Float64Array(8);
+  private count = 0;
+  /** NaN is the greatest value, and would stall a partition, so it is only counted. */
+  private nanCount = 0;
+
+  get length(): number {
+    return this.count + this.nanCount;
+  }
+
+  push(value: number): void {
+    if (value !== value) return void this.nanCount++;
+    if (this.count === this.values.length)
+      this.values = copyInto(new Float64Array(2 * this.count), this.values);
+    this.values[this.count++] = value;
+  }
+
+  pushRun(values: Float64Array, start: number, end: number): void {
+    for (let row = start; row < end; row++) this.push(values[row]);
+  }
+
+  /** The value that would be at this position if they were sorted. */
+  at(position: number): number {
+    if (position >= this.count) return NaN;
+    const { values } = this;
+    let [low, high] = [0, this.count - 1];
+    while (low < high) {
+      // With a pivot drawn at random, no order of the input is slow.
+      const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
+      let [left, right] = [low, high];
+      while (left <= right) {
+        while (values[left] < pivot) left++;
+        while (values[right] > pivot) right--;
+        if (left > right) break;
+        const moved = values[left];
+        values[left++] = values[right];
+        values[right--] = moved;
+      }
+      if (position <= right) high = right;
+      else if (position >= left) low = left;
+      else break;
+    }
+    return values[position];
+  }
+}
