@@ -28,6 +28,8 @@ export class HttpListener {
     settings: { maxConcurrentStreams: GATEWAY_LIMITS.streamsPerConnection },
   });
   private readonly serveHttp1: (socket: Socket) => void;
+  private readonly serveHttp2 = (socket: Socket): boolean =>
+    this.http2Server.emit('connection', socket);
   private readonly sockets = new Set<Socket>();
   private readonly silent = new Set<Socket>();
   private readonly sessions = new Set<http2.ServerHttp2Session>();
@@ -97,17 +99,13 @@ export class HttpListener {
       if (start.length < PREFACE.length && PREFACE.startsWith(start)) return;
       stopWaiting();
       socket.off('readable', look).unshift(seen);
-      if (seen[0] === HANDSHAKE && shakeHands) shakeHands(socket);
-      else if (start === PREFACE) this.serveHttp2(socket);
-      else this.serveHttp1(socket);
+      const handOver =
+        seen[0] === HANDSHAKE ? shakeHands : start === PREFACE ? this.serveHttp2 : undefined;
+      // Only plain HTTP/1.1 watches for a hang-up. The others rely on the socket closing itself.
+      socket.allowHalfOpen = handOver === undefined;
+      (handOver ?? this.serveHttp1)(socket);
     };
     socket.on('readable', look);
-  }
-
-  private serveHttp2(socket: Socket): void {
-    // HTTP/1.1 wants half-open sockets. A session would not notice that its client has gone.
-    socket.allowHalfOpen = false;
-    this.http2Server.emit('connection', socket);
   }
 
   /** A pipelined request starts only in its turn, since until then it can't learn of a hang-up. */

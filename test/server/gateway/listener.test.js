@@ -3,6 +3,7 @@ import { Agent } from 'node:http';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
+import { connect as connectTls } from 'node:tls';
 import t from 'tap';
 import { makeCertificate } from '../../support/certificate.js';
 import {
@@ -168,8 +169,17 @@ t.test('an HTTP/2 upload that is cut off stores nothing', async (t) => {
 t.test(
   'bytes that are no protocol end only their connection; idle ones do not delay a stop',
   async (t) => {
-    const { httpPort, stop } = await startTestServer(t, { shutdown_timeout: '1h' });
+    const { httpPort, stop } = await startTestServer(t, { shutdown_timeout: '1h', tls: files });
+    for (const options of [{}, { ALPNProtocols: ['h2'] }, { ca: undefined }]) {
+      const socket = connectTls({ host: '127.0.0.1', port: httpPort, ...tls, ...options });
+      await once(socket, 'secureConnect').catch(() => {});
+      socket.destroy();
+    }
+    await eventually(async () =>
+      /^sydradb_http_connections 1$/m.test((await send(httpPort, '/metrics')).text),
+    );
     for (const bytes of [
+      'PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n',
       'PRI * nonsense that is long enough',
       '\x16\x03\x01',
       '\0\0\0\0',

@@ -451,16 +451,19 @@ t.test('readiness probes storage and every upstream side by side', async (t) => 
     },
   });
 
-  const damaged = await startGateway(t);
+  const damaged = await startGateway(t, { memtable_max_bytes: 1024 });
   const headers = bearer('sydra.admin');
-  await damaged.ask('/write', { body: 'm v=1', headers });
+
   renameSync(damaged.folder, `${damaged.folder}.away`);
   writeFileSync(damaged.folder, '');
-  await damaged.ask('/__admin/flush', { method: 'POST', headers });
-  const unready = await damaged.ask('/readyz');
+  const unready = await eventually(async () => {
+    await damaged.ask('/write', { body: `m s="${'x'.repeat(2000)}"`, headers });
+    const answer = await damaged.ask('/readyz');
+    return answer.status !== 200 && answer;
+  });
   rmSync(damaged.folder);
   renameSync(`${damaged.folder}.away`, damaged.folder);
-  t.match(unready, { status: 503, json: { storage: { healthy: false, error: /\w/ } } });
+  t.match(unready, { status: 503, json: { storage: { healthy: false, error: /ENOTDIR/ } } });
 
   const silent = await startProxy(t, () => {}, { timeout: '100ms' });
   t.has((await silent.ask('/readyz')).json.upstreams, [
