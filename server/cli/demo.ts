@@ -20,7 +20,9 @@ export async function demo(given: Config, hasDataFlag: boolean): Promise<void> {
   const folder = isTemporary
     ? mkdtempSync(join(tmpdir(), 'sydradb-demo-'))
     : resolve(given.data_dir);
-  const config = { ...given, data_dir: folder };
+  // A log line for each second's rows would scroll the queries off a terminal.
+  const isQuiet = process.stdout.isTTY && given.log_level === 'info';
+  const config: Config = { ...given, data_dir: folder, ...(isQuiet && { log_level: 'warn' }) };
   try {
     await serve(config, (server, stopping) => feed(config, server, stopping, isTemporary));
   } finally {
@@ -56,6 +58,7 @@ async function feed(
       'The tables cpu, weather and http_requests hold a made-up day, and get new rows each second.',
       `They are in ${config.data_dir}${isTemporary ? ', which is removed when you press Ctrl-C' : ''}.`,
       '',
+      `HTTP is at ${client.url}.`,
       `Connect with: psql -h ${host} -p ${pgPort} -U ${SUPERUSER} ${DEFAULT_DATABASE}`,
       `or run one statement with: sydradb sql --data-dir ${JSON.stringify(config.data_dir)} "..."`,
       '',
