@@ -14,6 +14,8 @@ import type { Column } from './column.js';
 /** All that the query engine and the server know of storage. */
 export interface Store {
   readonly definitions: Definitions;
+  /** Where scans run, as EXPLAIN names it, if that is not this process. */
+  readonly remote?: string;
 
   /**
    * Applies all of a write or none of it, creating the database, tables and columns that it names.

@@ -59,7 +59,11 @@ export function planWrite(state: StoreState, write: Write): Operation[] {
 }
 
 /** The table with every tag, field and piece of metadata that the rows name. */
-function widen(table: TableDefinition, index: SeriesIndex, rows: TableWrite): TableDefinition {
+export function widen(
+  table: TableDefinition,
+  index: SeriesIndex,
+  rows: TableWrite,
+): TableDefinition {
   const note = index.noteFor(table);
   if (hasAllOf(table, note, rows)) return table;
   const tagKeys = new Set<string>();

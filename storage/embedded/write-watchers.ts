@@ -27,7 +27,7 @@ export function watchTable(
   });
 }
 
-function committedRows(
+export function committedRows(
   table: TableDefinition,
   index: SeriesIndex,
   { rowCount, series, time, fields }: ResolvedRows,

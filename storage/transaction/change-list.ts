@@ -1,10 +1,10 @@
-import type { TimeRange } from '../store.js';
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { TableDefinition } from '../../catalog/table.js';
 import { concurrentChange, type Schema } from '../embedded/schema.js';
 import type { StoreState } from '../embedded/store-state.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
+import type { TimeRange } from '../store.js';
 import type { SchemaChange } from '../wal/operations.js';
 import type { KeySet } from './key-set.js';
 
@@ -123,7 +123,7 @@ export class ChangeList {
   }
 }
 
-function sizeOf(change: Change): number {
+export function sizeOf(change: Change): number {
   const overheadBytes = 500;
   if (change.kind !== 'rows') return overheadBytes;
   const { rowCount, fields } = change.rows;
