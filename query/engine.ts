@@ -1,3 +1,4 @@
+import { Profiler } from './statistics/profiler.js';
 import { JobLog } from '../catalog/job-log.js';
 import { loadSeriesHash } from '../catalog/metric.js';
 import type { Pacer } from '../catalog/pacer.js';
@@ -41,6 +42,7 @@ export class Engine {
   readonly plans: PlanCache;
   readonly backends = new Backends();
   readonly usage = new Usage();
+readonly profiler = new Profiler();
   readonly jobLog = new JobLog();
   readonly casts = listCasts();
   readonly startUs = Date.now() * 1000;

@@ -1,3 +1,5 @@
+import type { Profile } from '../execute/profile.js';
+import type { ReadSql, StatementText } from '../statistics/statement-text.js';
 import { unlessInvalid } from '../../catalog/errors.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Store } from '../../storage/store.js';
@@ -25,11 +27,13 @@ export interface Shape {
 export interface ReadyQuery extends CompiledQuery {
   readonly parameters: readonly Value[];
   readonly nodeTypes: ReadonlySet<string>;
+readonly text: StatementText;
 }
 
 interface Entry {
   readonly compiled: CompiledQuery;
   readonly nodeTypes: ReadonlySet<string>;
+readonly text: StatementText;
   /** For each string of the shape: its text if the plan holds it, or its type as a parameter. */
   readonly strings: readonly (string | SqlType)[];
 }
@@ -71,8 +75,7 @@ export class PlanCache {
   add(
     shape: Shape,
     query: Query,
-    nodeTypes: ReadonlySet<string>,
-    context: CallContext,
+    { nodeTypes, text: written }: ReadSql, context: CallContext, profile?: Profile,
   ): ReadyQuery | undefined {
     const lifted: number[] = [];
     const general = liftLiterals(query, ({ span, text }) => {
@@ -90,12 +93,11 @@ export class PlanCache {
         context: watch.context,
         parameterTypes,
         parameterValues: null,
-        starLimits: new Map(),
-      });
+        starLimits: new Map() }, profile);
       const strings = shape.strings.map(({ text }, i) =>
         lifted.includes(i) ? parameterTypes[lifted.indexOf(i)] : text,
       );
-      const entry = { compiled, nodeTypes, strings };
+      const entry = { compiled, nodeTypes, text: written, strings };
       if (!watch.usedMoment() && !compiled.usedSizes) this.keep(shape.key, entry);
       return withParameters(entry, shape, context);
     });
@@ -117,7 +119,7 @@ export class PlanCache {
 
 /** Parameters are numbered in the order of the text, as `liftLiterals` meets them. */
 function withParameters(
-  { compiled, nodeTypes, strings }: Entry,
+  { compiled, nodeTypes, text, strings }: Entry,
   shape: Shape,
   context: CallContext,
 ): ReadyQuery {
@@ -125,5 +127,5 @@ function withParameters(
   strings.forEach((each, i) => {
     if (typeof each !== 'string') parameters.push(each.parse(shape.strings[i].text, context));
   });
-  return { columns: compiled.columns, operator: compiled.operator, parameters, nodeTypes };
+  return { columns: compiled.columns, operator: compiled.operator, parameters, nodeTypes, text };
 }

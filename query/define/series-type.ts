@@ -25,8 +25,14 @@ export function createSeriesType(definer: Definer, statement: DefinitionOf<'crea
   return 'CREATE TIMESERIES TYPE';
 }
 
+const BUILT_IN_EXTENSIONS = new Map([
+  ['timescaledb', 'time_bucket, create_hypertable and their like are'],
+  ['pg_stat_statements', 'pg_stat_statements is'],
+]);
+
 export function createExtension(definer: Definer, { name }: DefinitionOf<'createExtension'>): string {
-  if (name !== 'timescaledb') throw unsupported(`the extension "${name}"`);
-  definer.notice('time_bucket, create_hypertable and their like are built in, so there is nothing to install');
+  const builtIn = BUILT_IN_EXTENSIONS.get(name);
+  if (builtIn === undefined) throw unsupported(`the extension "${name}"`);
+  definer.notice(`${builtIn} built in, so there is nothing to install`);
   return 'CREATE EXTENSION';
 }

@@ -58,8 +58,8 @@ export async function runCommand(
     }
     case 'execute': {
       const prepared = preparedNamed(session, command.name);
-      return session.execute(
-        prepared,
+      // The profiler counts the EXECUTE, and so not what it runs.
+return session.execute({ ...prepared, text: undefined },
         await evaluateArguments(session, command, prepared, execution),
         signal,
       );

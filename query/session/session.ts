@@ -7,7 +7,7 @@ import type { TableDefinition } from '../../catalog/table.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Transaction } from '../../storage/store.js';
-import type { Client } from '../backends.js';
+import type { Client, Protocol } from '../backends.js';
 import type { CompiledQuery } from '../compile.js';
 import { compileQuery } from '../compile.js';
 import { CopyMemory } from '../copy/cell-decoders.js';
@@ -16,7 +16,8 @@ import { Profile } from '../execute/profile.js';
 import { FUNCTIONS } from '../functions/registry.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import { findSeriesByIdNow } from '../series/series-ids.js';
-import { parseSql } from '../sql/parse.js';
+import { readSql, type StatementText } from '../statistics/statement-text.js';
+import { StageProfile, Trace } from '../statistics/trace.js';
 import type { Query } from '../tree/query.js';
 import type { Statement } from '../tree/statement.js';
 import type { ValidationOptions } from '../validate/validation.js';
@@ -37,6 +38,10 @@ export interface SessionOptions {
   readonly settings: Settings;
   readonly notify: (notice: Notice) => void;
   readonly client?: Client;
+  /** `postgres` if left out. */
+  readonly protocol?: Protocol;
+  /** It can run only queries, and no setting or function lets it change anything. */
+  readonly onlyReads?: boolean;
 }
 
 /** One run of a statement. With `null` parameters, it is only being described. */
@@ -48,6 +53,12 @@ export interface Execution extends Pick<Prepared, 'starLimits'> {
 }
 
 const NEVER = new AbortController().signal;
+
+function isRead(statement: Statement): boolean {
+  if (statement.kind === 'explain') return !statement.analyze || isRead(statement.statement);
+  return statement.kind === 'query' || statement.kind === 'show';
+}
+
 
 /** One client's state between statements: its settings and its transaction. It must be closed. */
 export class Session {
@@ -87,7 +98,9 @@ export class Session {
       settings: () => settings.summaries(),
       jobs: engine.jobLog,
       retentionOf: (table) => engine.store.retentionOf(table),
-      activity: () => engine.backends.activity(this),
+      activity: () => engine.backends.activity(new Rights(engine.store.definitions, roleId)),
+statements: engine.profiler,
+checkMayChange: (action) => this.checkMayChange(action),
     });
     if (!new Rights(engine.store.definitions, roleId).superuser)
       settings.fix('is_superuser', 'off');
@@ -127,7 +140,7 @@ export class Session {
   }
 
   /** Finds the types of a statement's parameters and results, without running it. */
-  prepare(statement: Statement, declared: readonly (SqlType | undefined)[]): Prepared {
+  prepare(statement: Statement, declared: readonly (SqlType | undefined)[], text?: StatementText): Prepared {
     this.checkUsable(statement);
     const execution: Execution = {
       parameterTypes: [...declared],
@@ -143,7 +156,7 @@ export class Session {
         `could not determine data type of parameter $${i + 1}`,
       );
     });
-    return { statement, parameterTypes, columns, starLimits: execution.starLimits };
+    return { statement, parameterTypes, columns, starLimits: execution.starLimits, text };
   }
 
   /** Starts each statement of a text in turn. The caller finishes one before it asks for the next. */
@@ -155,21 +168,25 @@ export class Session {
     const known = shape && plans.find(shape, this.context());
     if (known) {
       usage.countTranslated(known.nodeTypes);
-      yield selected(this.start(known, known.parameters, signal));
+      const trace = this.trace(known.text, signal);
+const rows = this.start(known, known.parameters, signal);
+yield selected(trace?.followRows(rows) ?? rows);
       return;
     }
 
-    const statements = parseSql(sql);
+    const statements = readSql(sql);
     for (const [i, translate] of statements.entries()) {
-      const { statement, nodeTypes } = translate();
-      usage.countTranslated(nodeTypes);
+      const read = translate();
+      const { statement, text } = read;
+      usage.countTranslated(read.nodeTypes);
       const alone = shape !== null && statements.length === 1 && statement.kind === 'query';
-      const ready = alone
-        ? plans.add(shape, statement.query, nodeTypes, this.context())
-        : undefined;
-      const outcome = ready
+      const trace = this.trace(text, signal);
+      const profile = trace && new StageProfile();
+      const ready = alone ? plans.add(shape, statement.query, read, this.context(), profile) : undefined;
+      const started = ready
         ? selected(this.start(ready, ready.parameters, signal))
-        : await this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal);
+        : await this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal, profile);
+      const outcome = trace?.follow(started, profile) ?? started;
       // The last write's tag must not be seen before it is known to have been committed.
       if (i === statements.length - 1 && outcome.rows === null && outcome.copy === undefined)
         await block.finishRequest();
@@ -178,19 +195,23 @@ export class Session {
   }
 
   execute(
-    { statement, parameterTypes, starLimits }: Omit<Prepared, 'columns'>,
+    { statement, parameterTypes, starLimits, text }: Omit<Prepared, 'columns'>,
     parameters: readonly Value[],
     signal: AbortSignal,
-    profile?: Profile,
+    given?: Profile,
   ): Promise<Outcome> {
     this.checkUsable(statement);
-    return runStatement(this, statement, {
-      parameterTypes: [...parameterTypes],
-      parameters,
-      starLimits,
-      signal,
-      profile,
-    });
+    const trace = this.trace(text, signal);
+    const profile = given ?? (trace && new StageProfile());
+    const started = runStatement(this, statement, { parameterTypes: [...parameterTypes], parameters, starLimits, signal, profile });
+    return trace ? started.then((outcome) => trace.follow(outcome, profile)) : started;
+  }
+
+  /** Shows that a statement starts, and gives what times it while the profiler is on. */
+  trace(text: StatementText | undefined, signal: AbortSignal): Trace | undefined {
+    if (text === undefined) return undefined;
+    this.options.client?.running?.(text.written);
+    return this.engine.profiler.enabled ? new Trace(this, text, signal) : undefined;
   }
 
   /** A query is planned for each execution, with its parameters as constants. */
@@ -211,6 +232,7 @@ export class Session {
   }
 
   checkUsable(statement: Statement): void {
+if (!isRead(statement)) this.checkMayChange('anything but a query');
     const recovers =
       statement.kind === 'transaction' &&
       ['commit', 'rollback', 'rollbackTo'].includes(statement.control.action);
@@ -221,7 +243,13 @@ export class Session {
     );
   }
 
+  checkMayChange(action: string): void {
+    if (this.options.onlyReads)
+      throw new SydraError(SqlState.readOnlySqlTransaction, `cannot execute ${action} in a read-only request`);
+  }
+
   writable(action: string): Transaction {
+    this.checkMayChange(action);
     if (this.settings.get('transaction_read_only') === 'off') return this.block.use();
     throw new SydraError(
       SqlState.readOnlySqlTransaction,

@@ -69,7 +69,8 @@ export async function runStatement(
       const { rowCount, returned, columns } = await new Writes(session, verb, execution).changeRows(
         statement.modification,
       );
-      return done(`${verb === 'INSERT' ? 'INSERT 0' : verb} ${rowCount}`, columns, returned);
+      const tag = `${verb === 'INSERT' ? 'INSERT 0' : verb} ${rowCount}`;
+return { ...done(tag, columns, returned), changedCount: rowCount };
     }
     case 'points': {
       const { change, place } = statement;
@@ -78,7 +79,7 @@ export async function runStatement(
         change,
         place,
       );
-      return done('SELECT 1', AFFECTED, [batchOfRows([[count]], 1)]);
+      return { ...done('SELECT 1', AFFECTED, [batchOfRows([[count]], 1)]), changedCount: count };
     }
     case 'call':
       return runCall(session, statement, execution);

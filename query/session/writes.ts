@@ -1,3 +1,4 @@
+import { StageProfile } from '../statistics/trace.js';
 import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
 import { RoleId } from '../../catalog/role.js';
@@ -174,7 +175,8 @@ export class Writes implements Definer {
 
   private preparedInsert(statement: Modification): PreparedInsert | null {
     const { session, execution } = this;
-    if (execution.parameterTypes.length === 0 || execution.profile) return null;
+    const showsPlan = execution.profile && !(execution.profile instanceof StageProfile);
+if (execution.parameterTypes.length === 0 || showsPlan) return null;
     const [definitions, settings] = [
       this.transaction.definitions.version,
       session.settings.version,

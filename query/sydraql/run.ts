@@ -4,22 +4,16 @@ import { Profile } from '../execute/profile.js';
 import { findSeriesById } from '../series/series-ids.js';
 import { Session } from '../session/session.js';
 import type { SydraqlStatement } from '../tree/statement.js';
-import { parseSydraql } from './parse.js';
-
-export function runSydraql(session: Session, text: string, signal: AbortSignal): Promise<Rows> {
-  return executeSydraql(session, parseSydraql(text), signal);
-}
+import type { ReadSydraql } from '../statistics/statement-text.js';
 
 /** Runs one statement as a request of its own. Every statement gives rows. */
 export async function executeSydraql(
   session: Session,
-  statement: SydraqlStatement,
-  signal: AbortSignal,
-  profile?: Profile,
+  { statement, text }: ReadSydraql, signal: AbortSignal, profile?: Profile,
 ): Promise<Rows> {
   await indexSeries(session, statement, signal);
   const { rows } = await session.execute(
-    { statement, parameterTypes: [], starLimits: new Map() },
+    { statement, parameterTypes: [], starLimits: new Map(), text },
     [],
     signal,
     profile,

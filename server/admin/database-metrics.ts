@@ -69,7 +69,7 @@ function queryMetrics({ engine: { usage, backends } }: Services): MetricFamily[]
     figure(
       'sydradb_postgres_connections',
       'PostgreSQL clients that are logged in.',
-      () => [...backends.sessions].filter(({ options }) => options.client !== undefined).length,
+      () => [...backends.sessions].filter(({ options }) => options.client && !options.protocol).length,
     ),
   ];
 }

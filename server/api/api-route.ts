@@ -1,3 +1,4 @@
+import { RequestClient } from '../http/request-client.js';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z, type ZodObject } from 'zod';
 import { Pacer } from '../../catalog/pacer.js';
@@ -14,7 +15,6 @@ import {
 import {
   countAsQuery,
   newSession,
-  replySignal,
   type RequestSessionOptions,
 } from '../http/request-session.js';
 import type { Services } from '../http/services.js';
@@ -44,7 +44,8 @@ export class ApiCall<Query = unknown, Body = unknown> {
   readonly signal: AbortSignal;
   /** Set by a route whose answer has room for an error that comes after its status was sent. */
   endWithError: ((error: HttpError) => string) | undefined;
-  private readonly cleanUps: (() => void)[] = [];
+  private readonly client: RequestClient;
+private readonly cleanUps: (() => void)[] = [];
 
   constructor(
     readonly services: Services,
@@ -54,14 +55,15 @@ export class ApiCall<Query = unknown, Body = unknown> {
     readonly query: Query,
     readonly body: Body,
   ) {
-    this.signal = replySignal(reply);
+    this.client = new RequestClient(reply);
+this.signal = this.client.signal;
     this.pacer = new Pacer(this.signal);
   }
 
   /** A session with the caller's rights, which lasts until the route has done. */
   session(options: Omit<RequestSessionOptions, 'database'> = {}): Session {
-    const { services, request, database } = this;
-    const session = newSession(services.engine, request.identity, { ...options, database });
+    const { services, request, database, client } = this;
+    const session = newSession(services.engine, request.identity, { ...options, database, client });
     this.onEnd(() => session.close());
     return session;
   }

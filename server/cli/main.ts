@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { addMcpCommand } from '../mcp/command.js';
 import { Command } from 'commander';
 import type { Config } from '../config/schema.js';
 import { addDataCommands } from './data-commands.js';
@@ -47,6 +48,7 @@ program
 addDataCommands(program);
 addStorageCommands(program);
 addOperatorCommands(program);
+addMcpCommand(program);
 
 // Output that is piped to a program such as head has no reader once that has seen enough.
 let brokenPipe: Error | undefined;

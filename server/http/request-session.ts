@@ -1,3 +1,4 @@
+import type { RequestClient } from './request-client.js';
 import type { FastifyReply } from 'fastify';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Engine } from '../../query/engine.js';
@@ -7,7 +8,11 @@ import type { Identity } from '../access/access.js';
 
 import { whenClosed } from './reply-close.js';
 
-export interface RequestSessionOptions {
+export interface RequestSessionOptions extends Pick<SessionOptions, 'protocol' | 'onlyReads'> {
+/** With one, the session is in `pg_stat_activity`. */
+readonly client?: RequestClient;
+/** For a write, which makes the database that it names. */
+readonly makesDatabase?: boolean;
   readonly database: string;
   readonly writable?: boolean;
   readonly notify?: SessionOptions['notify'];
@@ -22,11 +27,15 @@ export function requireDatabase({ store }: Engine, database: string): void {
 export function newSession(
   engine: Engine,
   identity: Identity,
-  { database, writable = false, notify = () => undefined }: RequestSessionOptions,
+  { writable = false, makesDatabase = false, notify = () => undefined, ...options }: RequestSessionOptions,
 ): Session {
-  requireDatabase(engine, database);
-  const settings = new Settings(writable ? [] : [['default_transaction_read_only', 'on']]);
-  return new Session(engine, { database, ...identity, backendPid: 0, settings, notify });
+  const { database, client, protocol = client ? 'http' : 'embedded' } = options;
+  if (!makesDatabase) requireDatabase(engine, database);
+  const initial: [string, string][] = client ? [['application_name', protocol]] : [];
+  if (!writable) initial.push(['default_transaction_read_only', 'on']);
+  const backendPid = client ? engine.backends.nextRequestPid() : 0;
+  const settings = new Settings(initial);
+  return new Session(engine, { ...options, ...identity, protocol, backendPid, settings, notify });
 }
 
 /** Counts the request among the server's queries, once it has been answered. */

@@ -7,9 +7,7 @@ import { LIMITS } from '../../catalog/limits.js';
 import type { ValueContext } from '../../catalog/types/sql-type.js';
 import type { Rows } from '../../query/engine.js';
 import { Profile } from '../../query/execute/profile.js';
-import { Session } from '../../query/session/session.js';
-import { Settings } from '../../query/session/settings.js';
-import { parseSydraql } from '../../query/sydraql/parse.js';
+import { readSydraql } from '../../query/statistics/statement-text.js';
 import { executeSydraql } from '../../query/sydraql/run.js';
 import { diagnosticsOf } from '../../query/validate/faults.js';
 import { streamedAnswer } from '../api/streamed-answer.js';
@@ -18,7 +16,8 @@ import { readBody } from './body.js';
 import { HttpError, toHttpError } from './http-error.js';
 import { jsonRowEncoder } from './json-rows.js';
 import { DATABASE_QUERY, databaseOf } from './parameters.js';
-import { countAsQuery, replySignal, requireDatabase } from './request-session.js';
+import { RequestClient } from './request-client.js';
+import { countAsQuery, newSession } from './request-session.js';
 import type { Services } from './services.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
@@ -49,21 +48,16 @@ export function addSydraqlRoute(app: FastifyInstance, { engine, log }: Services)
     };
 
     async function* pieces(): AsyncGenerator<string> {
-      const statement = profile.time('parse', () => parseSydraql(textOf(body)));
+      const read = profile.time('parse', () => readSydraql(textOf(body)));
+      const { statement } = read;
       // As any write over HTTP does, an insert makes the database that it names.
-      if (statement.kind !== 'points' || statement.change.kind !== 'insert')
-        requireDatabase(engine, database);
-      const session = new Session(engine, {
-        database,
-        ...request.identity,
-        backendPid: 0,
-        settings: new Settings([]),
-        notify: () => undefined,
-      });
+      const makesDatabase = statement.kind === 'points' && statement.change.kind === 'insert';
+      const client = new RequestClient(reply);
+      const session = newSession(engine, request.identity, { database, writable: true, makesDatabase, client });
       let rows: Rows | undefined;
       try {
         const startedMs = performance.now();
-        rows = await executeSydraql(session, statement, replySignal(reply), profile);
+        rows = await executeSydraql(session, read, client.signal, profile);
         yield* answer(rows, session.context(), profile, startedMs);
       } finally {
         await rows?.batches.return?.();

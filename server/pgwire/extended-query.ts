@@ -8,7 +8,8 @@ import type { ResultColumn, Rows } from '../../query/engine.js';
 import { Cursor } from '../../query/session/cursors.js';
 import { type NamedStatement, selected } from '../../query/session/outcome.js';
 import type { Session } from '../../query/session/session.js';
-import { parseSql } from '../../query/sql/parse.js';
+import { readSql } from '../../query/statistics/statement-text.js';
+import { StageProfile } from '../../query/statistics/trace.js';
 import { type Message, type MessageReader, protocolViolation } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';
 import { Portal } from './portal.js';
@@ -44,16 +45,16 @@ export class ExtendedQuery {
     message.end();
     this.sql = sql;
     this.session.statements.add(name, () => {
-      const statements = parseSql(sql);
+      const statements = readSql(sql);
       if (statements.length > 1)
         throw new SydraError(
           SqlState.syntaxError,
           'cannot insert multiple commands into a prepared statement',
         );
       if (statements.length === 0) return { sql, prepared: null };
-      const { statement, nodeTypes } = statements[0]();
+      const { statement, nodeTypes, text } = statements[0]();
       this.session.engine.usage.countTranslated(nodeTypes);
-      return { sql, prepared: this.session.prepare(statement, declared) };
+      return { sql, prepared: this.session.prepare(statement, declared, text) };
     });
     this.writer.message('1');
   }
@@ -101,10 +102,12 @@ export class ExtendedQuery {
     if (name !== '' && prepared?.statement.kind === 'query') {
       const { query } = prepared.statement;
       const start = (signal: AbortSignal): Rows => {
-        const execution = { ...prepared, parameterTypes: [...types], parameters, signal };
+        const trace = this.session.trace(prepared.text, signal);
+const profile = trace && new StageProfile();
+const execution = { ...prepared, parameterTypes: [...types], parameters, signal, profile };
         const rows = this.session.query(query, execution);
         checkShape(prepared.columns ?? [], rows.columns);
-        return rows;
+return trace?.followRows(rows, profile) ?? rows;
       };
       const cursor = this.session.cursors.add(name, () => new Cursor(start, false));
       this.boundCursors.set(cursor, { sql, binary });

@@ -10,8 +10,6 @@ import { FLUSH_BYTES, type MessageWriter } from './message-writer.js';
 import { Portal } from './portal.js';
 
 const STATUS_BYTES = { idle: 'I', open: 'T', failed: 'E' } as const;
-/** Of a statement in `pg_stat_activity`, as in PostgreSQL. */
-const MAX_SHOWN_LENGTH = 1024;
 const KNOWN_TYPES = 'QPBDECSHFdcf';
 const IDLE_LIMITS = {
   session: {
@@ -52,16 +50,7 @@ export class QueryLoop {
 
   get activity(): Pick<Activity, 'query' | 'queryStartUs' | 'stateChangeUs' | 'active'> {
     const { queryStartUs, stateChangeUs, inRequest: active } = this;
-    const { sql } = this.extended;
-    // A password must not be shown to whoever watches.
-    const secretAt = /\b(create|alter)\s+(user|role|group)\b/i.test(sql)
-      ? sql.search(/\bpassword\b/i)
-      : -1;
-    const query = sql.slice(
-      0,
-      secretAt < 0 ? MAX_SHOWN_LENGTH : Math.min(secretAt, MAX_SHOWN_LENGTH),
-    );
-    return { query, queryStartUs, stateChangeUs, active };
+    return { query: this.extended.sql, queryStartUs, stateChangeUs, active };
   }
 
   /** Stops the statement that is running, if one is. */

@@ -1,3 +1,4 @@
+import { STATEMENTS } from './statements.js';
 import { ACTIVITY } from './activity.js';
 import { DEPENDENCIES } from './dependencies.js';
 import { MAINTENANCE } from './maintenance.js';
@@ -30,7 +31,7 @@ export const LIVE_CONTENTS = new Map(
     ...LIVE_RELATIONS,
     ...LIVE_SERVER,
     ...MAINTENANCE,
-    ...ROLES,
+    ...ROLES,...STATEMENTS,
     ...TIME_ZONES,
   }),
 );

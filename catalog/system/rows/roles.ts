@@ -1,5 +1,5 @@
 import { SqlState, SydraError } from '../../errors.js';
-import { RoleId } from '../../role.js';
+import { RoleId, TABLE_PRIVILEGES } from '../../role.js';
 import { type RoleEntry, roleName } from '../role-entries.js';
 import type { SystemCatalog } from '../system-catalog.js';
 import { type Cells, type Contents, rowsOf } from './rows.js';
@@ -46,6 +46,29 @@ function memberships({ roles }: SystemCatalog): { member: RoleEntry; groupId: nu
     .flatMap((member) => member.definition.memberOf.map((groupId) => ({ member, groupId })));
 }
 
+interface GrantRow {
+  readonly grantee: string;
+  readonly relation: string | null;
+  readonly privileges: string;
+}
+
+/** What each role holds on the whole database, and on each relation where it holds something else. */
+function grants({ source: { definitions, database } }: SystemCatalog): GrantRow[] {
+  const databaseId = definitions.findDatabase(database)?.id ?? -1;
+  return definitions.roles().flatMap((role) => {
+    const grantee = role.id === RoleId.public ? 'PUBLIC' : role.name;
+    const heldOn = (id: number): string[] =>
+      TABLE_PRIVILEGES.filter((each) => role.grants[id]?.[each] ?? role.grants[databaseId]?.[each]);
+    const everywhere = heldOn(databaseId);
+    const whole = [...everywhere, ...(role.grants[databaseId]?.CREATE ? ['CREATE'] : [])];
+    const exceptions = definitions
+      .relations(database)
+      .filter(({ id }) => role.grants[id] && heldOn(id).join() !== everywhere.join())
+      .map(({ id, name }) => ({ grantee, relation: name, privileges: heldOn(id).join(', ') }));
+    return whole.length === 0 ? exceptions : [{ grantee, relation: null, privileges: whole.join(', ') }, ...exceptions];
+  });
+}
+
 export const ROLES: Contents = {
   pg_authid: (catalog) =>
     rowsOf(withSecrets(catalog, 'table pg_authid'), { ...ROLE, rolpassword: verifier }),
@@ -71,7 +94,8 @@ export const ROLES: Contents = {
       member: (m) => m.member.oid,
       grantor: RoleId.superuser,
     }),
-  applicable_roles: (catalog) =>
+  sydra_grants: (catalog) => rowsOf(grants(catalog), { grantee: (g) => g.grantee, relation: (g) => g.relation, privileges: (g) => g.privileges }),
+applicable_roles: (catalog) =>
     rowsOf(
       memberships(catalog).filter(({ member }) => catalog.rights.owns({ ownerId: member.oid })),
       {

@@ -1,3 +1,4 @@
+import { STATEMENT_SHAPES } from './statements.js';
 import { ACCESS } from './access.js';
 import { MAINTENANCE_SHAPES } from './maintenance.js';
 import { SCHEMA_OBJECTS } from './schema-objects.js';
@@ -15,8 +16,7 @@ export const SYSTEM_RELATIONS: readonly SystemRelation[] = [
     ACCESS,
     STATISTICS,
     SERVER_STATE,
-    MAINTENANCE_SHAPES,
-  ].flatMap((shapes) => readShapes('pg_catalog', shapes)),
+    MAINTENANCE_SHAPES, STATEMENT_SHAPES].flatMap((shapes) => readShapes('pg_catalog', shapes)),
   ...[STANDARD_TABLES, STANDARD_OBJECTS].flatMap((shapes) =>
     readShapes('information_schema', shapes),
   ),

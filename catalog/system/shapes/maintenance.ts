@@ -6,4 +6,5 @@ export const MAINTENANCE_SHAPES: Shapes = {
     timestamptz last_run; text last_outcome last_message`,
   sydra_job_runs: `16004 view: text relation kind; timestamptz started; interval duration;
     text outcome; int8 row_count freed_bytes; text sqlstate message`,
+  sydra_grants: '16108 view: text grantee relation privileges',
 };

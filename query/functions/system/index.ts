@@ -1,3 +1,4 @@
+import { PROFILER_FUNCTIONS } from '../../statistics/functions.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import type { TableFunction } from '../table-function.js';
 import { CONNECTION_INFORMATION } from './connection.js';
@@ -12,6 +13,7 @@ import { STANDARD_SUPPORT } from './standard-support.js';
 
 export const SYSTEM_FUNCTIONS: readonly (ScalarFunction | TableFunction)[] = [
   ...CONNECTION_INFORMATION,
+...PROFILER_FUNCTIONS,
   ...OBJECT_INFORMATION,
   ...DEFINITIONS,
   ...PRIVILEGES,

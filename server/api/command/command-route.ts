@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Batch } from '../../../catalog/vector.js';
+import { type Batch, sliceBatch } from '../../../catalog/vector.js';
 import type { Notice } from '../../../query/session/outcome.js';
 import type { Services } from '../../http/services.js';
 import { addApiRoute, type ApiCall } from '../api-route.js';
-import { isObject } from '../json/schemas.js';
+import { isObject, LIMIT } from '../json/schemas.js';
 import { clockOf, PRECISION } from '../json/times.js';
 import { encodeBatch } from '../json/values.js';
 import { API_LIMITS } from '../limits.js';
@@ -36,13 +36,14 @@ const COMMAND = z.strictObject({
       description: 'An array for `$1`, or an object for `:name`.',
     })
     .optional(),
-  format: FORMAT,
-  precision: PRECISION,
-});
+max_rows: LIMIT.describe('Stops after this many rows, and then says `truncated`.'),
+read_only: z.boolean().optional().describe('Refuses whatever would change something, with SQLSTATE 25006.'),
+format: FORMAT, precision: PRECISION });
 
 const ENDING = z.object({
   tag: z.string().describe("PostgreSQL's command tag, such as `INSERT 0 2`."),
-  notices: z
+  truncated: z.literal(true).optional(),
+notices: z
     .array(z.object({ severity: z.string(), code: z.string(), message: z.string() }))
     .optional(),
 });
@@ -79,7 +80,8 @@ async function* answer(
   const notify = (notice: Notice): void => {
     if (notices.length < API_LIMITS.notices) notices.push(notice);
   };
-  const [clock, session] = [clockOf(call), call.session({ writable: true, notify })];
+  const clock = clockOf(call);
+const session = call.session({ writable: true, onlyReads: body.read_only, notify });
   const command = new Command({ session, clock, signal });
   call.onEnd(() => command.end());
 
@@ -92,8 +94,14 @@ async function* answer(
   const encode = (batch: Batch, row: number): string =>
     (rowCount++ === 0 ? '' : writer.separator) + writer.row(batch, row);
   yield writer.head;
-  for await (const batch of batchesOf(outcome.rows)) yield* encodeBatch(batch, encode);
+  let truncated = false;
+  for await (const batch of batchesOf(outcome.rows)) {
+    const room = (body.max_rows ?? Infinity) - rowCount;
+    truncated = batch.rowCount > room;
+    yield* encodeBatch(truncated ? sliceBatch(batch, 0, room) : batch, encode);
+    if (truncated) break;
+  }
   // The answer is not complete until what it tells of has been committed.
   await command.commit();
-  yield writer.end({ tag: outcome.tag(rowCount), ...(notices.length > 0 && { notices }) });
+  yield writer.end({ tag: outcome.tag(rowCount), ...(truncated && { truncated }), ...(notices.length > 0 && { notices }) });
 }

@@ -4,8 +4,7 @@ import { Pacer } from '../../../catalog/pacer.js';
 import { type Batch, valueAt } from '../../../catalog/vector.js';
 import { done, type Outcome, selected } from '../../../query/session/outcome.js';
 import { durationMs } from '../../../query/session/setting-values.js';
-import { parseSql } from '../../../query/sql/parse.js';
-import { parseSydraql } from '../../../query/sydraql/parse.js';
+import { readSql, readSydraql } from '../../../query/statistics/statement-text.js';
 import { executeSydraql } from '../../../query/sydraql/run.js';
 import { numbered, type Parameters } from './parameters.js';
 import { withLiterals } from './sydraql-parameters.js';
@@ -53,7 +52,7 @@ export class Command {
 
   private async startSql({ text, values }: ReturnType<typeof numbered>): Promise<Outcome> {
     const { session, signal } = this.runner;
-    const statements = parseSql(text);
+    const statements = readSql(text);
     if (statements.length !== 1 && values.length > 0)
       throw new SydraError(SqlState.syntaxError, 'a command with "params" must be one statement');
     const pacer = new Pacer(signal);
@@ -61,7 +60,8 @@ export class Command {
     for (const translate of statements) {
       while (outcome.rows !== null && !(await outcome.rows.batches.next()).done);
       if (pacer.due) await pacer.pause();
-      const { statement, nodeTypes } = translate();
+      const read = translate();
+const { statement, nodeTypes } = read;
       session.engine.usage.countTranslated(nodeTypes);
       if (statement.kind === 'copy') {
         throw new SydraError(SqlState.featureNotSupported, 'COPY over HTTP is not supported', {
@@ -69,7 +69,7 @@ export class Command {
         });
       }
       this.startTimeout();
-      outcome = await startStatement(this.runner, statement, values);
+      outcome = await startStatement(this.runner, read, values);
     }
     return outcome;
   }
@@ -78,8 +78,9 @@ export class Command {
     const { session, signal } = this.runner;
     const filled = withLiterals(text, parameters);
     try {
-      const statement = parseSydraql(filled);
-      const rows = await executeSydraql(session, statement, signal);
+      const read = readSydraql(filled);
+const { statement } = read;
+      const rows = await executeSydraql(session, read, signal);
       if (statement.kind === 'query') return selected(rows);
       if (statement.kind === 'explain') return { rows, tag: () => 'EXPLAIN' };
       // A change gives one row, with how many rows it affected.

@@ -2,8 +2,7 @@ import type { Batch } from '../../../catalog/vector.js';
 import type { Rows } from '../../../query/engine.js';
 import type { Outcome } from '../../../query/session/outcome.js';
 import type { Session } from '../../../query/session/session.js';
-import { parseSql } from '../../../query/sql/parse.js';
-import type { Statement } from '../../../query/tree/statement.js';
+import { type ReadSql, readSql } from '../../../query/statistics/statement-text.js';
 import type { Json } from '../json/json-text.js';
 import type { Clock } from '../json/times.js';
 import { typedValues } from './parameters.js';
@@ -18,12 +17,12 @@ export interface Runner {
 
 export function startStatement(
   { session, clock, signal }: Runner,
-  statement: Statement,
+  { statement, text }: ReadSql,
   values: readonly Json[],
 ): Promise<Outcome> {
   if (values.length === 0)
-    return session.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal);
-  const prepared = session.prepare(statement, []);
+    return session.execute({ statement, parameterTypes: [], starLimits: new Map(), text }, [], signal);
+  const prepared = session.prepare(statement, [], text);
   const parameters = typedValues(values, prepared.parameterTypes, session.context(), clock);
   return session.execute(prepared, parameters, signal);
 }
@@ -34,7 +33,7 @@ export function startSql(
   sql: string,
   values: readonly Json[] = [],
 ): Promise<Outcome> {
-  return startStatement(runner, parseSql(sql)[0]().statement, values);
+  return startStatement(runner, readSql(sql)[0](), values);
 }
 
 /** For `for await`, which ends the query however the loop ends. */

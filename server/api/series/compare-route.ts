@@ -14,7 +14,7 @@ import { findSeries, idJson, IDS_QUERY, SERIES_CHOICE, seriesNameOf } from './se
 
 const AGGREGATE = z.enum(WINDOW_AGGREGATES);
 
-const COMPARISON = SERIES_CHOICE.extend({
+export const COMPARISON = SERIES_CHOICE.extend({
   start: TIME,
   end: TIME,
   baseline_start: TIME,
@@ -52,7 +52,7 @@ export function addCompareRoute(app: FastifyInstance, services: Services): void 
   });
 }
 
-async function* compare(
+export async function* compare(
   call: ApiCall<z.output<typeof IDS_QUERY>, z.output<typeof COMPARISON>>,
 ): AsyncGenerator<string> {
   const { body } = call;
