@@ -5,6 +5,8 @@ import { BadLine } from './bad-line.js';
 
 export interface Series extends SeriesKey {
   readonly table: string;
+  /** The last definition that was seen to have all of its tags. */
+  fitsTable: object | null;
   /** The last list of series that it was put in, by that list's number, and where. */
   listedIn: number;
   listedAt: number;
@@ -16,7 +18,16 @@ export function newSeries(table: string, tags: [name: string, value: string][]):
   const repeated = names.find((name, i) => i > 0 && name === names[i - 1]);
   if (repeated !== undefined) throw new BadLine(`the tag "${repeated}" is given twice`);
   const values = tags.map(([, value]) => value);
-  return { table, names, values, foundIn: null, foundAs: 0, listedIn: 0, listedAt: 0 };
+  return {
+    table,
+    names,
+    values,
+    foundIn: null,
+    foundAs: 0,
+    fitsTable: null,
+    listedIn: 0,
+    listedAt: 0,
+  };
 }
 
 export class PointField {

@@ -71,7 +71,7 @@ export class TableBuilder {
     if (this.rules !== null) point = this.rules.restate(point);
     const { series } = point;
     const isListed = series.listedIn === this.number;
-    const hasNewTags = !isListed && series.foundIn !== this.stored;
+    const hasNewTags = !isListed && series.fitsTable !== this.stored;
     if (this.fields.size === 0 && point.fieldCount === 1) this.expect(point.fields[0]);
     if (hasNewTags || !this.fitsTargets(point)) this.admit(point, hasNewTags);
     if (!isListed) {
@@ -176,7 +176,7 @@ export class TableBuilder {
       if (conflict !== undefined) throw new BadLine(conflict, true);
       return target;
     });
-    const tags = hasNewTags ? point.series.names.filter((name) => this.isNewTag(name)) : [];
+    const tags = hasNewTags ? this.newTagsOf(point.series) : [];
     const newColumns = tags.length + [...added.values()].filter((field) => field.isNew).length;
     if (this.columnCount + newColumns > LIMITS.columnsPerTable) {
       const what = `the number of columns of "${this.name}"`;
@@ -193,9 +193,12 @@ export class TableBuilder {
     }
   }
 
-  private isNewTag(name: string): boolean {
-    if (this.newTags?.has(name)) return false;
-    return this.stored === undefined || findIngestColumn(this.stored, 'tag', name) === undefined;
+  /** Those that neither the table nor an earlier point has. */
+  private newTagsOf(series: Series): string[] {
+    const { stored } = this;
+    const absent = series.names.filter((name) => !stored || !findIngestColumn(stored, 'tag', name));
+    if (stored && absent.length === 0) series.fitsTable = stored;
+    return absent.filter((name) => !this.newTags?.has(name));
   }
 
   private newField(field: Pick<PointField, 'key' | 'type'>): FieldBuilder {
