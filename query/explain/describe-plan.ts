@@ -37,6 +37,8 @@ export class PlanDescriber {
   constructor(
     private readonly context: ValueContext,
     private readonly measured: ReadonlyMap<Plan, OperatorProfile>,
+    /** Where the store runs what is pushed to it, if not in this process. */
+    private readonly remote?: string,
   ) {}
 
   describe(plan: Plan): PlanNode {
@@ -255,6 +257,7 @@ export class PlanDescriber {
         `${definition.name} ${values.type.element ? 'in' : '='} ${this.text(values)}`,
     );
     return [
+      ['Pushed To', this.remote === undefined ? [] : [this.remote]],
       ['Time', bounds(timeBounds)],
       ['Tags', [...equal, ...tagTests.map(({ condition }) => this.text(condition))]],
       ['Fields', bounds(fieldBounds)],

@@ -3,6 +3,7 @@ import { addMcpCommand } from '../mcp/command.js';
 import { Command } from 'commander';
 import type { Config } from '../config/schema.js';
 import { addDataCommands } from './data-commands.js';
+import { addMigrateCommand } from './migrate-command.js';
 import { addOperatorCommands } from './operator-commands.js';
 
 import { messageOf } from '../../catalog/errors.js';
@@ -47,6 +48,7 @@ program
   .action(demo);
 addDataCommands(program);
 addStorageCommands(program);
+addMigrateCommand(program);
 addOperatorCommands(program);
 addMcpCommand(program);
 

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { usesCluster } from '../cluster.js';
 import type { Config } from '../config/schema.js';
 import { existingDataFolder, findServer, type ServerClient } from './server-client.js';
 
@@ -11,8 +12,13 @@ export async function withDatabase<T>(
 ): Promise<T> {
   const server = findServer(config);
   if (server !== undefined) return work(server, `through the server at ${server.url}`);
-  const path = folder === 'existing' ? existingDataFolder(config) : resolve(config.data_dir);
+  const path =
+    folder === 'existing' && !usesCluster(config)
+      ? existingDataFolder(config)
+      : resolve(config.data_dir);
   if (!existsSync(path)) console.error(`Making the data folder ${path}`);
   const { withFolderClient } = await import('./folder-client.js');
-  return withFolderClient(config, (client) => work(client, `in ${path}`));
+  return withFolderClient(config, (client) =>
+    work(client, usesCluster(config) ? 'in ClickHouse' : `in ${path}`),
+  );
 }

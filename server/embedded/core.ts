@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { Engine } from '../../query/engine.js';
 import type { Store } from '../../storage/store.js';
+import { clusterOpener } from '../cluster.js';
 import type { Config } from '../config/schema.js';
 import { type DataFolder, openDataFolder } from '../data-folder.js';
 import { Ingester } from '../ingest/ingester.js';
@@ -21,7 +22,7 @@ export interface Core {
 }
 
 export async function openCore(config: Config, log: Logger): Promise<Core> {
-  const folder = await openDataFolder(config, log);
+  const folder = await openDataFolder(config, log, clusterOpener(config, log));
   try {
     const { store } = folder;
     const engine = await Engine.start(store, {
