@@ -1,9 +1,13 @@
+import { US_PER_DAY, US_PER_SECOND } from '../../catalog/time/timestamp.js';
+import { TIMESTAMP, TIMESTAMPTZ } from '../../catalog/types/datetime.js';
 import { FLOAT8, INT2, INT4, INT8 } from '../../catalog/types/index.js';
 import type { SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
 import { type Batch, valueAt } from '../../catalog/vector.js';
 import type { ResultColumn } from '../../query/engine.js';
 import type { ByteWriter } from '../../storage/codec/bytes.js';
+import { MAX_TIME_US } from '../../storage/row-key.js';
 import { FLUSH_BYTES } from './message-writer.js';
+import { TimestampText } from './timestamp-text.js';
 
 const DATA_ROW = 0x44;
 /** The types whose whole numbers are written as plain digits. */
@@ -14,6 +18,7 @@ const SHORT_TEXT = 48;
 /** Writes the cells of one column. */
 class CellWriter {
   private readonly plainNumbers: boolean;
+  private readonly timestamps: TimestampText | null;
   /** A column often repeats its last value, as with a tag or a bucket. */
   private lastValue: Value = null;
   /** Its cell, length and all, in words that are quick to copy. */
@@ -26,13 +31,35 @@ class CellWriter {
     private readonly context: ValueContext,
   ) {
     this.plainNumbers = !binary && PLAIN_NUMBERS.includes(type);
+    const offsetSeconds =
+      type === TIMESTAMPTZ ? context.timeZone.fixedOffsetSeconds : type === TIMESTAMP ? 0 : null;
+    this.timestamps =
+      binary || offsetSeconds === null
+        ? null
+        : new TimestampText(
+            (timeUs) => type.format(timeUs, context),
+            offsetSeconds * US_PER_SECOND,
+          );
   }
 
   write(out: ByteWriter, value: Value): void {
     out.reserve(4 + SHORT_TEXT);
     const { view, length: start } = out;
-    if (this.plainNumbers && typeof value === 'number' && value > 0 && (value | 0) === value) {
+    if (
+      this.plainNumbers &&
+      typeof value === 'number' &&
+      (value | 0) === value &&
+      (value > 0 || Object.is(value, 0))
+    ) {
       out.length = writeDigits(out.bytes, start + 4, value);
+      return view.setInt32(start, out.length - start - 4);
+    }
+    if (
+      this.timestamps !== null &&
+      typeof value === 'number' &&
+      Math.abs(value) < MAX_TIME_US - US_PER_DAY
+    ) {
+      out.length = this.timestamps.write(out.bytes, start + 4, value);
       return view.setInt32(start, out.length - start - 4);
     }
     if (value === null) {
@@ -68,11 +95,11 @@ function copyWords(
     target.setInt32(to + i, source.getInt32(from + i, true), true);
 }
 
-/** Writes a positive 32-bit integer, and returns where it ends. */
+/** Writes a 32-bit integer that is not negative, and returns where it ends. */
 function writeDigits(bytes: Buffer, start: number, value: number): number {
   let end = start + 1;
   for (let power = 10; power <= value; power *= 10) end++;
-  for (let at = end, rest = value | 0; rest > 0; rest = (rest / 10) | 0)
+  for (let at = end, rest = value | 0; at > start; rest = (rest / 10) | 0)
     bytes[--at] = 0x30 + (rest % 10);
   return end;
 }

@@ -212,3 +212,40 @@ for (let seed = firstSeed; seed <= lastSeed; seed++) {
     t.ok(rowCount > 10 * cases.length, 'the answers have rows');
   });
 }
+
+t.test("the planner's shortcuts give PostgreSQL's answers on many rows", async (t) => {
+  const server = await startTestServer(t);
+  await load(server, randomSamples(seededRandom(1), { hosts: 30, count: 2000 }));
+  const teams = `CREATE TABLE teams (host text, team text); INSERT INTO teams VALUES
+    ('h1', 'a'), ('h1', 'b'), ('h2', 'b'), (NULL, 'c'), ('gone', 'd')`;
+  await Promise.all([server.sql(teams), reference.query(teams)]);
+  const bucket = "date_bin('7 min', time, 'epoch')";
+  const tops = [
+    bucket,
+    'floor(extract(epoch FROM time) / 420) * 420',
+    "date_trunc('month', time)",
+  ].flatMap((key) =>
+    ['DESC', 'ASC'].flatMap((order) =>
+      ['true', `time BETWEEN ${at(1000)} AND ${at(50_000)}`].map(
+        (where) =>
+          `SELECT ${key}, host, count(v) FROM m WHERE ${where} GROUP BY 1, 2 HAVING max(n) > 900 ORDER BY 1 ${order}, 2 LIMIT 40 OFFSET 1`,
+      ),
+    ),
+  );
+  for (const sql of [
+    ...tops,
+    ...['JOIN', 'LEFT JOIN', 'RIGHT JOIN', 'FULL JOIN'].map(
+      (join) =>
+        `SELECT team, ${bucket}, count(*), count(v), sum(n), avg(n), min(v) FROM m ${join} teams USING (host) GROUP BY 1, 2`,
+    ),
+    `SELECT host, ${bucket}, count(*), max(v) FROM m WHERE v IS NOT NULL GROUP BY 1, 2`,
+    'SELECT host, 1, count(*), count(n), sum(n * 1000000000000), avg(v + 0), min(-v), max(v / 3) FROM m WHERE n <> 7 GROUP BY 1',
+    'SELECT host, 1, percentile_cont(0.37) WITHIN GROUP (ORDER BY v), percentile_cont(0.9) WITHIN GROUP (ORDER BY n DESC) FROM m GROUP BY 1',
+    'SELECT time, host, n - lag(n) OVER w, rank() OVER (PARTITION BY host, n % 2 ORDER BY v) FROM m WINDOW w AS (PARTITION BY host ORDER BY time DESC)',
+    'SELECT time, host, v + n AS x FROM m ORDER BY x DESC NULLS LAST, 1, 2 LIMIT 9',
+  ]) {
+    const { rows } = await reference.query({ text: sql, rowMode: 'array' });
+    t.ok(rows.length > 0);
+    t.same(...comparable(await server.sql(sql), rows), sql);
+  }
+});

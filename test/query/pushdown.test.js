@@ -147,3 +147,14 @@ t.test('both ways of bucketing become a partial scan', async (t) => {
     }
   }
 });
+
+t.test('an aggregate by tags goes below a join, and the top buckets are read first', async (t) => {
+  const hasPartialScan = (sql) => stepsOf(sql).some(({ kind }) => kind === 'partialScan');
+  t.ok(hasPartialScan('SELECT rack, avg(usage) FROM cpu JOIN hosts ON name = host GROUP BY 1'));
+  t.notOk(hasPartialScan('SELECT rack, count(*) FROM cpu JOIN hosts ON rack = usage GROUP BY 1'));
+  const goesByBuckets = (width) =>
+    stepsOf(
+      `SELECT time_bucket('${width}', time), max(usage) FROM cpu GROUP BY 1 ORDER BY 1 DESC LIMIT 5`,
+    ).some(({ kind, buckets }) => kind === 'sort' && buckets);
+  t.same([goesByBuckets('1 hour'), goesByBuckets('1 month')], [true, false]);
+});
