@@ -1,26 +1,39 @@
-import { type Definer, newName, claimName, saveTable } from './definer.js';
-import type { DefinitionOf } from '../tree/definition.js';
-import { type TableDefinition, emptyTable, withColumn } from '../../catalog/table.js';
+import { unsupported } from '../../catalog/errors.js';
 import { IDS_PER_RELATION } from '../../catalog/relation.js';
+import { emptyTable, type TableDefinition, withColumn } from '../../catalog/table.js';
+import type { DefinitionOf } from '../tree/definition.js';
 import { at } from '../validate/validation.js';
-import { checkNewColumn } from './table-parts.js';
+import { claimName, type Definer, newName, saveTable } from './definer.js';
 import { withPartitionWidth } from './layout.js';
 import { withRetention } from './policies.js';
-import { unsupported } from '../../catalog/errors.js';
+import { checkNewColumn } from './table-parts.js';
 
 /** ArcadeDB's CREATE TIMESERIES TYPE. The table is keyed as one that ingest makes. */
-export function createSeriesType(definer: Definer, statement: DefinitionOf<'createSeriesType'>): string {
+export function createSeriesType(
+  definer: Definer,
+  statement: DefinitionOf<'createSeriesType'>,
+): string {
   const { columns, shards, retentionUs, partitionWidthUs } = statement;
   const name = newName(definer, statement.name);
   if (claimName(definer, name, statement.ifNotExists)) {
-    let table: TableDefinition = { ...emptyTable(definer.transaction.allocateIds(IDS_PER_RELATION), name), key: 'series', shards };
+    let table: TableDefinition = {
+      ...emptyTable(definer.transaction.allocateIds(IDS_PER_RELATION), name),
+      key: 'series',
+      shards,
+    };
     for (const { name: column, role, type, span } of columns) {
       at(span, () => checkNewColumn(table.columns, column, type));
-      table = withColumn(table, { name: column, role, typeOid: type.oid, ...(role === 'time' && { notNull: true, takesEpochMs: true }) });
+      table = withColumn(table, {
+        name: column,
+        role,
+        typeOid: type.oid,
+        ...(role === 'time' && { notNull: true, takesEpochMs: true }),
+      });
     }
     if (partitionWidthUs !== undefined) table = withPartitionWidth(table, partitionWidthUs);
     saveTable(definer, withRetention(table, retentionUs));
-    if (shards !== undefined) definer.notice('SHARDS is recorded, but the embedded store does not need it');
+    if (shards !== undefined)
+      definer.notice('SHARDS is recorded, but the embedded store does not need it');
   }
   return 'CREATE TIMESERIES TYPE';
 }
@@ -30,7 +43,10 @@ const BUILT_IN_EXTENSIONS = new Map([
   ['pg_stat_statements', 'pg_stat_statements is'],
 ]);
 
-export function createExtension(definer: Definer, { name }: DefinitionOf<'createExtension'>): string {
+export function createExtension(
+  definer: Definer,
+  { name }: DefinitionOf<'createExtension'>,
+): string {
   const builtIn = BUILT_IN_EXTENSIONS.get(name);
   if (builtIn === undefined) throw unsupported(`the extension "${name}"`);
   definer.notice(`${builtIn} built in, so there is nothing to install`);

@@ -1,28 +1,32 @@
 // The options of WITH (…) and of ALTER TABLE … SET (…).
-import type { Definer } from './definer.js';
-import { type TableDefinition, DEFAULT_PARTITION_WIDTH_US } from '../../catalog/table.js';
+import { unsupported } from '../../catalog/errors.js';
+import { DEFAULT_PARTITION_WIDTH_US, type TableDefinition } from '../../catalog/table.js';
 import { invalidParameter } from '../../catalog/types/value-errors.js';
 import { lengthUs } from '../functions/series/procedures.js';
-import { withTags, withPartitionWidth, withTimeColumn } from './layout.js';
-import { withRetention } from './policies.js';
-import { withRefresh } from '../views/materialized.js';
 import type { TableOption } from '../tree/definition.js';
-import { unsupported } from '../../catalog/errors.js';
 import { at } from '../validate/validation.js';
+import { withRefresh } from '../views/materialized.js';
+import type { Definer } from './definer.js';
+import { withPartitionWidth, withTags, withTimeColumn } from './layout.js';
+import { withRetention } from './policies.js';
 
-
-export const ALWAYS_COMPRESSED = 'every table is stored in compressed columns, in order of series and time';
+export const ALWAYS_COMPRESSED =
+  'every table is stored in compressed columns, in order of series and time';
 
 /** `value` is `null` for RESET. */
 type Apply = (definer: Definer, table: TableDefinition, value: string | null) => TableDefinition;
 
 export function listIn(value: string | null): string[] {
-  return (value ?? '').split(',').map((name) => name.trim().replace(/^"(.*)"$/, '$1')).filter((name) => name !== '');
+  return (value ?? '')
+    .split(',')
+    .map((name) => name.trim().replace(/^"(.*)"$/, '$1'))
+    .filter((name) => name !== '');
 }
 
 /** A bare number is refused, since it could be days as well as seconds. */
 export function lengthIn(value: string): number {
-  if (/^\s*[\d.]+\s*$/.test(value) && Number(value) !== 0) throw invalidParameter(`the length of time "${value}" needs a unit, as in '30 days'`);
+  if (/^\s*[\d.]+\s*$/.test(value) && Number(value) !== 0)
+    throw invalidParameter(`the length of time "${value}" needs a unit, as in '30 days'`);
   return lengthUs(value) ?? 0;
 }
 
@@ -31,17 +35,26 @@ const unneeded: Apply = (definer, table) => {
   return table;
 };
 const tags: Apply = (_, table, value) => withTags(table, listIn(value));
-const partitionWidth: Apply = (_, table, value) => withPartitionWidth(table, value === null ? DEFAULT_PARTITION_WIDTH_US : lengthIn(value));
+const partitionWidth: Apply = (_, table, value) =>
+  withPartitionWidth(table, value === null ? DEFAULT_PARTITION_WIDTH_US : lengthIn(value));
 
 const OPTIONS = new Map<string, Apply>([
-  ['retention', (_, table, value) => withRetention(table, value === null ? undefined : lengthIn(value))],
+  [
+    'retention',
+    (_, table, value) => withRetention(table, value === null ? undefined : lengthIn(value)),
+  ],
   ['refresh', (_, table, value) => withRefresh(table, value ?? 'manual')],
   ['timescaledb.hypertable', (_, table) => table],
-  ['timescaledb.partition_column', (definer, table, value) => withTimeColumn(definer, table, value ?? '')],
+  [
+    'timescaledb.partition_column',
+    (definer, table, value) => withTimeColumn(definer, table, value ?? ''),
+  ],
   ['timescaledb.chunk_interval', partitionWidth],
   ['timescaledb.segmentby', tags],
   ['timescaledb.compress_segmentby', tags],
-  ...['compress', 'compress_orderby', 'enable_columnstore', 'orderby'].map((name) => [`timescaledb.${name}`, unneeded] as const),
+  ...['compress', 'compress_orderby', 'enable_columnstore', 'orderby'].map(
+    (name) => [`timescaledb.${name}`, unneeded] as const,
+  ),
   [
     'timescaledb.materialized_only',
     (definer, table) => {
@@ -51,7 +64,11 @@ const OPTIONS = new Map<string, Apply>([
   ],
 ]);
 
-export function withOptions(definer: Definer, table: TableDefinition, options: readonly TableOption[]): TableDefinition {
+export function withOptions(
+  definer: Definer,
+  table: TableDefinition,
+  options: readonly TableOption[],
+): TableDefinition {
   return options.reduce((changed, { name, value, span }) => {
     const apply = OPTIONS.get(name);
     if (apply === undefined) throw unsupported(`the table option ${name}`, span);

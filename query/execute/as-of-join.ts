@@ -1,24 +1,31 @@
+import { type Batch, rowRange, takeRows, valueAt } from '../../catalog/vector.js';
 import type { PlanOf } from '../plan/plan.js';
 import type { Seek } from '../plan/series-steps.js';
-import { type Operator, type Run, MemoryShare, withOuter } from './run.js';
-import { PhysicalPlanner } from './physical-plan.js';
 import { outputOf } from '../plan/traversal.js';
-import { ExpressionCompiler, evaluateAll } from './expressions.js';
-import { Seeker, type Probe, type Match } from './seeker.js';
-import { type Batch, valueAt, rowRange, takeRows } from '../../catalog/vector.js';
+import { evaluateAll, ExpressionCompiler } from './expressions.js';
 import { GroupTable } from './group-table.js';
-import { rowValues, concatBatches, rowsWhere, keepRows, Rebatcher } from './vectors.js';
 import { unmatched } from './join.js';
+import { PhysicalPlanner } from './physical-plan.js';
+import { MemoryShare, type Operator, type Run, withOuter } from './run.js';
+import { type Match, type Probe, Seeker } from './seeker.js';
+import { concatBatches, keepRows, Rebatcher, rowsWhere, rowValues } from './vectors.js';
 
 /**
  * A lateral join whose right side is the nearest row in time. The left rows of a batch that want the
  * same series are looked up together, from the farthest probe inward.
  */
-export function asOfOperator(plan: PlanOf<'join'>, seek: Seek, left: Operator, planner: PhysicalPlanner): Operator {
+export function asOfOperator(
+  plan: PlanOf<'join'>,
+  seek: Seek,
+  left: Operator,
+  planner: PhysicalPlanner,
+): Operator {
   const parameters = plan.lateral.map(({ column }) => column);
   const found = outputOf(seek.scan);
   const keyExpressions = seek.scan.pushdown.tagValues.map(({ values }) => values);
-  const outerValues = new ExpressionCompiler(outputOf(plan.left), planner).compileAll(plan.lateral.map(({ expression }) => expression));
+  const outerValues = new ExpressionCompiler(outputOf(plan.left), planner).compileAll(
+    plan.lateral.map(({ expression }) => expression),
+  );
   const overOuter = new ExpressionCompiler(parameters, planner);
   const [probe, ...keys] = overOuter.compileAll([seek.probe.value, ...keyExpressions]);
   const overBoth = new ExpressionCompiler([...parameters, ...found], planner);
@@ -32,7 +39,10 @@ export function asOfOperator(plan: PlanOf<'join'>, seek: Seek, left: Operator, p
     const memory = new MemoryShare(run.memory);
     try {
       const times = await probe(outer, run);
-      const groups = new GroupTable(keyExpressions.map(({ type }) => type), memory).assign(await evaluateAll(keys, outer, run), outer.rowCount);
+      const groups = new GroupTable(
+        keyExpressions.map(({ type }) => type),
+        memory,
+      ).assign(await evaluateAll(keys, outer, run), outer.rowCount);
       const byGroup: Probe[][] = [];
       for (const [row, group] of groups.entries()) {
         const time = valueAt(times, row);
@@ -41,11 +51,19 @@ export function asOfOperator(plan: PlanOf<'join'>, seek: Seek, left: Operator, p
       }
       const matches: Match[] = [];
       for (const probes of byGroup.filter(({ length }) => length > 0))
-        matches.push(...(await seeker.find(probes, withOuter(run, parameters, rowValues(outer, probes[0].row)))));
+        matches.push(
+          ...(await seeker.find(
+            probes,
+            withOuter(run, parameters, rowValues(outer, probes[0].row)),
+          )),
+        );
       if (matches.length === 0) return null;
       const rows = Int32Array.from(matches.flatMap((match) => match.rows));
       const order = rowRange(0, rows.length).sort((a, b) => rows[a] - rows[b]);
-      return [order.map((i) => rows[i]), takeRows(concatBatches(matches.map((match) => match.found)), order)];
+      return [
+        order.map((i) => rows[i]),
+        takeRows(concatBatches(matches.map((match) => match.found)), order),
+      ];
     } finally {
       memory.release();
     }
@@ -60,7 +78,10 @@ export function asOfOperator(plan: PlanOf<'join'>, seek: Seek, left: Operator, p
     const near = rowsWhere(await tolerance(both, run), both.rowCount);
     if (near.length === 0) return null;
     const rows = near.map((i) => matched[0][i]);
-    const right = { rowCount: rows.length, columns: await evaluateAll(assignments, keepRows(both, near), run) };
+    const right = {
+      rowCount: rows.length,
+      columns: await evaluateAll(assignments, keepRows(both, near), run),
+    };
     const pairs = sideBySide(takeRows(batch, rows), right);
     const kept = rowsWhere(await condition(pairs, run), pairs.rowCount);
     return kept.length === 0 ? null : [kept.map((i) => rows[i]), keepRows(pairs, kept)];

@@ -1,5 +1,5 @@
-import type { Value, SqlType } from '../../catalog/types/sql-type.js';
-import { type Vector, valueAt } from '../../catalog/vector.js';
+import type { SqlType, Value } from '../../catalog/types/sql-type.js';
+import { valueAt, type Vector } from '../../catalog/vector.js';
 
 /** Finds where each series starts, in batches that hold one series after another. */
 export class SeriesBoundaries {
@@ -11,7 +11,9 @@ export class SeriesBoundaries {
   startsIn(tags: readonly Vector[], rowCount: number): Uint8Array {
     const starts = new Uint8Array(rowCount);
     const { last } = this;
-    starts[0] = Number(last === null || tags.some((tag, i) => this.differ(i, last[i], valueAt(tag, 0))));
+    starts[0] = Number(
+      last === null || tags.some((tag, i) => this.differ(i, last[i], valueAt(tag, 0))),
+    );
     for (const [i, tag] of tags.entries()) {
       if (tag.kind === 'constant') continue;
       const codes = tag.kind === 'coded' ? tag.codes : null;

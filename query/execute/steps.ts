@@ -1,14 +1,18 @@
-import type { PlanOf } from '../plan/plan.js';
-import type { Operator } from './run.js';
-import { ExpressionCompiler, evaluateAll } from './expressions.js';
-import { SeriesBoundaries } from './series-boundaries.js';
-import type { StepRule } from '../functions/aggregates/aggregate-function.js';
 import type { Int64 } from '../../catalog/types/sql-type.js';
+import { valueAt, type Vector } from '../../catalog/vector.js';
+import type { StepRule } from '../functions/aggregates/aggregate-function.js';
+import type { PlanOf } from '../plan/plan.js';
 import type { StepCall } from '../plan/series-steps.js';
-import { type Vector, valueAt } from '../../catalog/vector.js';
+import { evaluateAll, ExpressionCompiler } from './expressions.js';
+import type { Operator } from './run.js';
+import { SeriesBoundaries } from './series-boundaries.js';
 
 /** Streams: of each series it keeps only the last sample. */
-export function stepsOperator(plan: PlanOf<'steps'>, input: Operator, compiler: ExpressionCompiler): Operator {
+export function stepsOperator(
+  plan: PlanOf<'steps'>,
+  input: Operator,
+  compiler: ExpressionCompiler,
+): Operator {
   const [time, ...tags] = [plan.time, ...plan.tags].map((column) => compiler.positionOf(column));
   const values = compiler.compileAll(plan.calls.map(({ value }) => value));
 
@@ -18,12 +22,18 @@ export function stepsOperator(plan: PlanOf<'steps'>, input: Operator, compiler: 
     let series = 0;
     for await (const batch of input(run)) {
       const { rowCount, columns } = batch;
-      const starts = boundaries.startsIn(tags.map((i) => columns[i]), rowCount);
+      const starts = boundaries.startsIn(
+        tags.map((i) => columns[i]),
+        rowCount,
+      );
       const numbers = new Float64Array(rowCount);
       for (let row = 0; row < rowCount; row++) numbers[row] = series += starts[row];
       const samples = await evaluateAll(values, batch, run);
       const steps = walkers.flatMap((walker, i) => walker.walk(starts, columns[time], samples[i]));
-      yield { rowCount, columns: [...columns, { kind: 'numbers', values: numbers, nulls: null }, ...steps] };
+      yield {
+        rowCount,
+        columns: [...columns, { kind: 'numbers', values: numbers, nulls: null }, ...steps],
+      };
     }
   };
 }

@@ -1,17 +1,17 @@
-import { Validation, at } from '../validate/validation.js';
+import { BOOL } from '../../catalog/types/bool.js';
+import { NOT } from '../functions/forms.js';
+import { type Bound, callOf, constant, logic } from '../plan/bound.js';
+import { filtered } from '../plan/plan-select.js';
+import { outputOf } from '../plan/traversal.js';
 import type { DeletePoints } from '../tree/points.js';
-import { type ValidChange, newLocator } from '../validate/modifications.js';
-import { requirePointSource, pointsAmong, isPresent } from '../validate/metrics.js';
-import { requireBaseTable, bindRelation } from '../validate/tables.js';
 import { ExpressionBinder } from '../validate/expressions.js';
+import { isPresent, pointsAmong, requirePointSource } from '../validate/metrics.js';
+import { newLocator, type ValidChange } from '../validate/modifications.js';
+import { bindRowRules } from '../validate/row-rules.js';
 import { Scope, TOP_LEVEL } from '../validate/scope.js';
 import { bindWhere } from '../validate/select.js';
-import { constant, type Bound, logic, callOf } from '../plan/bound.js';
-import { BOOL } from '../../catalog/types/bool.js';
-import { outputOf } from '../plan/traversal.js';
-import { filtered } from '../plan/plan-select.js';
-import { bindRowRules } from '../validate/row-rules.js';
-import { NOT } from '../functions/forms.js';
+import { bindRelation, requireBaseTable } from '../validate/tables.js';
+import { at, Validation } from '../validate/validation.js';
 
 /**
  * sydraQL's `delete`. From a metric it takes that field alone, and a row goes only with its last one.
@@ -28,7 +28,10 @@ export function validateDelete(validation: Validation, statement: DeletePoints):
   const row = outputOf(scan);
   const change = (passes: readonly Bound[], values: readonly Bound[] | null): ValidChange => {
     const locator = newLocator(validation);
-    const plan = filtered(scan.kind === 'scan' ? { ...scan, locator } : scan, logic('and', [condition, where, ...passes]));
+    const plan = filtered(
+      scan.kind === 'scan' ? { ...scan, locator } : scan,
+      logic('and', [condition, where, ...passes]),
+    );
     return {
       kind: values === null ? 'delete' : 'update',
       rules: validation.inLanguage('sql', () => bindRowRules(validation, table)),
@@ -44,6 +47,9 @@ export function validateDelete(validation: Validation, statement: DeletePoints):
   const hasOthers = logic('or', others.map(isPresent));
   return [
     change([callOf(NOT, [hasOthers])], null),
-    change([hasOthers], row.map((column, i) => (isEmptied(i) ? constant(column.type, null) : column))),
+    change(
+      [hasOthers],
+      row.map((column, i) => (isEmptied(i) ? constant(column.type, null) : column)),
+    ),
   ];
 }

@@ -1,8 +1,13 @@
-import type { StoredColumn, Plan, AggregateCall } from '../plan/plan.js';
-import { mapInputs } from '../plan/traversal.js';
-import { asWholeSeries, dependsOnTagsAlone, type WholeSeries, storedColumn } from './whole-series.js';
-import { filtered, projected } from '../plan/plan-select.js';
 import { constant } from '../plan/bound.js';
+import { filtered, projected } from '../plan/plan-select.js';
+import type { AggregateCall, Plan, StoredColumn } from '../plan/plan.js';
+import { mapInputs } from '../plan/traversal.js';
+import {
+  asWholeSeries,
+  dependsOnTagsAlone,
+  storedColumn,
+  type WholeSeries,
+} from './whole-series.js';
 
 /** What a call needs of each series: its first or last row, perhaps among those that have a field. */
 interface Need {
@@ -28,19 +33,28 @@ export function pushEnds(step: Plan): Plan {
     needs.set(`${need.direction} ${need.present?.column.slot}`, need);
   }
   const inputs = [...needs.values()].map(({ direction, present }) => {
-    const rows = filtered({ ...scan, direction, limitPerSeries: 1, presentField: present?.definition }, condition);
+    const rows = filtered(
+      { ...scan, direction, limitPerSeries: 1, presentField: present?.definition },
+      condition,
+    );
     return projected(
       rows,
       scan.columns.map(({ column, definition }) => ({
         column,
-        expression: definition.role === 'field' && column !== present?.column ? constant(column.type, null) : column,
+        expression:
+          definition.role === 'field' && column !== present?.column
+            ? constant(column.type, null)
+            : column,
       })),
     );
   });
   return { ...plan, input: { kind: 'append', inputs, columns: inputs[0].columns } };
 }
 
-function needOf({ callee, args, filter, order }: AggregateCall, { scan, present }: WholeSeries): Need | undefined {
+function needOf(
+  { callee, args, filter, order }: AggregateCall,
+  { scan, present }: WholeSeries,
+): Need | undefined {
   if (callee.end === undefined || filter !== null || order.length > 0) return undefined;
   const [value, time] = [args[0], args[args.length - 1]].map((arg) => storedColumn(arg, scan));
   if (value === undefined || time?.definition.role !== 'time') return undefined;

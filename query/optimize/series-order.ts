@@ -11,6 +11,7 @@ export function useSeriesOrder(step: Plan): Plan {
   if (time?.definition.role !== 'time' || time.scan.direction !== 'forward') return plan;
   const tags = time.scan.columns.filter(({ definition }) => definition.role === 'tag');
   const areTheTags =
-    keys.every((key) => key?.definition.role === 'tag') && tags.every(({ definition }) => keys.some((key) => key?.definition === definition));
+    keys.every((key) => key?.definition.role === 'tag') &&
+    tags.every(({ definition }) => keys.some((key) => key?.definition === definition));
   return areTheTags ? plan.input : plan;
 }

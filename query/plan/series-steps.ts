@@ -1,12 +1,11 @@
 // The parts of the steps that only time series have.
-import type { BoundColumn, Bound, Comparison } from './bound.js';
-import type { StepRule } from '../functions/aggregates/aggregate-function.js';
-import type { MetricMetadata, TableDefinition } from '../../catalog/table.js';
-import type { ScalarFunction } from '../functions/scalar-function.js';
-import type { SqlType } from '../../catalog/types/sql-type.js';
 import type { ViewProgress } from '../../catalog/relation.js';
-import type { PlannedQuery, PlanOf, Assignment } from './plan.js';
-
+import type { MetricMetadata, TableDefinition } from '../../catalog/table.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
+import type { StepRule } from '../functions/aggregates/aggregate-function.js';
+import type { ScalarFunction } from '../functions/scalar-function.js';
+import type { Bound, BoundColumn, Comparison } from './bound.js';
+import type { Assignment, PlannedQuery, PlanOf } from './plan.js';
 
 export interface Series {
   readonly time: BoundColumn;
@@ -74,8 +73,8 @@ export interface FillHistory {
 
 /** Gives each group a row for every bucket in a range. New rows have NULL for their aggregates. */
 export interface Fill extends Bucketer {
- readonly bucket: BoundColumn;
- readonly keys: readonly BoundColumn[];
+  readonly bucket: BoundColumn;
+  readonly keys: readonly BoundColumn[];
   readonly range: readonly RangeBound[];
   readonly calls: readonly FillCall[];
   readonly history: FillHistory | null;
@@ -90,7 +89,7 @@ export interface Seek {
   /** Which of the table's rows count. It uses no outer value. */
   readonly condition: Bound;
   /** The bounds on the far side, which the nearest row must then pass. */
- readonly tolerance: Bound;
+  readonly tolerance: Bound;
   /** The columns of the right side, over the row that was found and the outer values. */
   readonly assignments: readonly Assignment[];
 }

@@ -1,4 +1,4 @@
-import { unsupported, type Span } from '../../catalog/errors.js';
+import { type Span, unsupported } from '../../catalog/errors.js';
 import { formatSqlType } from '../../catalog/system/type-names.js';
 import { quoteIdentifier } from '../../catalog/types/identifiers.js';
 import { BOOL, INT4, NUMERIC } from '../../catalog/types/index.js';
@@ -6,7 +6,7 @@ import type { ValueContext } from '../../catalog/types/sql-type.js';
 import { ARRAY, CAST } from '../functions/forms.js';
 import { ROW, SLICE, SUBSCRIPT } from '../functions/record-forms.js';
 import { functionsNamed } from '../functions/registry.js';
-import { type Bound, type BoundOf, isCallTo, type BoundColumn } from '../plan/bound.js';
+import { type Bound, type BoundColumn, type BoundOf, isCallTo } from '../plan/bound.js';
 
 type NameOf = (column: BoundColumn) => string;
 
@@ -15,19 +15,33 @@ type NameOf = (column: BoundColumn) => string;
  * text is what is stored, so it must parse back to the same expression.
  */
 export function printExpression(expression: Bound, context: ValueContext, nameOf: NameOf): string {
-  return write(expression, context, (column) => quoteIdentifier(nameOf(column)), (construct, _, span) => {
-    throw unsupported(`${construct} in a table's definition`, span);
-  });
+  return write(
+    expression,
+    context,
+    (column) => quoteIdentifier(nameOf(column)),
+    (construct, _, span) => {
+      throw unsupported(`${construct} in a table's definition`, span);
+    },
+  );
 }
 
 /** For a reader, who is also shown what SQL has no spelling for. */
-export function describeExpression(expression: Bound, context: ValueContext, nameOf: NameOf): string {
+export function describeExpression(
+  expression: Bound,
+  context: ValueContext,
+  nameOf: NameOf,
+): string {
   return write(expression, context, nameOf, (_, sketch) => sketch);
 }
 
 type Unspellable = (construct: string, sketch: string, span: Span | undefined) => string;
 
-function write(expression: Bound, context: ValueContext, nameOf: NameOf, unspellable: Unspellable): string {
+function write(
+  expression: Bound,
+  context: ValueContext,
+  nameOf: NameOf,
+  unspellable: Unspellable,
+): string {
   const print = (node: Bound): string => {
     const args = node.args.map(print);
     switch (node.kind) {
@@ -49,7 +63,11 @@ function write(expression: Bound, context: ValueContext, nameOf: NameOf, unspell
       case 'parameter':
         return unspellable('a parameter', `$${node.index + 1}`, node.span);
       case 'subquery':
-        return unspellable('a subquery', `${node.mode === 'scalar' ? '' : node.mode.toUpperCase()}(subquery)`, node.span);
+        return unspellable(
+          'a subquery',
+          `${node.mode === 'scalar' ? '' : node.mode.toUpperCase()}(subquery)`,
+          node.span,
+        );
     }
   };
   return print(expression);
@@ -67,7 +85,7 @@ function printConstant({ type, value }: BoundOf<'constant'>, context: ValueConte
 function printCall(
   { callee: { name }, type, modifier, args: operands, span }: BoundOf<'call'>,
   args: readonly string[],
- unspellable: Unspellable,
+  unspellable: Unspellable,
 ): string {
   const [first, second] = args;
   if (name === CAST || name.startsWith('modifier'))
@@ -88,7 +106,11 @@ function printCall(
   if ([ROW, 'nullif', 'greatest', 'least'].includes(name))
     return `${name.toUpperCase()}(${args.join(', ')})`;
   if (functionsNamed(name).length === 0)
-    return unspellable(`a ${name.split(' ')[0]}`, `${name.split(' ')[0]}(${args.join(', ')})`, span);
+    return unspellable(
+      `a ${name.split(' ')[0]}`,
+      `${name.split(' ')[0]}(${args.join(', ')})`,
+      span,
+    );
   if (!/^\w/.test(name)) return `(${args.toSpliced(-1, 0, name).join(' ')})`;
   return `${name.split('.').map(quoteIdentifier).join('.')}(${args.join(', ')})`;
 }

@@ -1,11 +1,26 @@
 // Writes a statement of the tree as sydraQL. One that its grammar can spell parses back the same.
-import type { Explainable, Explain } from '../tree/statement.js';
-import { spaced, printNode, printList, printName, printWindow, printSortKeys } from './expression.js';
-import { type Query, type Select, type SelectItem, type Values, type Alias, type WithClause, type FromItem, UNNAMED } from '../tree/query.js';
 import type { Expression } from '../tree/expression.js';
-import type { PointChange } from '../tree/points.js';
 import type { Modification, SetClause } from '../tree/modification.js';
-
+import type { PointChange } from '../tree/points.js';
+import {
+  type Alias,
+  type FromItem,
+  type Query,
+  type Select,
+  type SelectItem,
+  UNNAMED,
+  type Values,
+  type WithClause,
+} from '../tree/query.js';
+import type { Explain, Explainable } from '../tree/statement.js';
+import {
+  printList,
+  printName,
+  printNode,
+  printSortKeys,
+  printWindow,
+  spaced,
+} from './expression.js';
 
 export function printStatement(statement: Explainable | Explain): string {
   switch (statement.kind) {
@@ -31,7 +46,12 @@ export function printQuery(query: Query): string {
     case 'with':
       return spaced(printWith(query.with), printQuery(query.body));
     case 'setOperation':
-      return spaced(`(${printQuery(query.left)})`, query.operator, query.all && 'all', `(${printQuery(query.right)})`);
+      return spaced(
+        `(${printQuery(query.left)})`,
+        query.operator,
+        query.all && 'all',
+        `(${printQuery(query.right)})`,
+      );
   }
 }
 
@@ -48,10 +68,13 @@ function printSelect(select: Select): string {
     printItems(select.items),
     from && `from ${printFrom(from)}`,
     clause('where', select.where),
-    sets ? `group by grouping sets (${sets.join(', ')})` : groupBy.length > 0 && `group by ${printList(groupBy)}`,
+    sets
+      ? `group by grouping sets (${sets.join(', ')})`
+      : groupBy.length > 0 && `group by ${printList(groupBy)}`,
     fill && `fill(${typeof fill.method === 'string' ? fill.method : printNode(fill.method)})`,
     clause('having', select.having),
-    windows.length > 0 && `window ${windows.map((each) => `${printName(each.name)} as ${printWindow(each)}`).join(', ')}`,
+    windows.length > 0 &&
+      `window ${windows.map((each) => `${printName(each.name)} as ${printWindow(each)}`).join(', ')}`,
     orderBy.length > 0 && `order by ${printSortKeys(orderBy)}`,
     clause('limit', select.limit),
     select.withTies && 'with ties',
@@ -64,7 +87,9 @@ function printItems(items: readonly SelectItem[]): string {
     .map(({ expression, name }) => {
       const text = printNode(expression);
       const implied = expression.kind === 'column' ? expression.name : text;
-      return name === implied || name === '' || name === '?column?' ? text : `${text} as ${printName(name)}`;
+      return name === implied || name === '' || name === '?column?'
+        ? text
+        : `${text} as ${printName(name)}`;
     })
     .join(', ');
 }
@@ -78,7 +103,9 @@ function printAlias({ name, columns }: Alias): string {
 }
 
 function printWith(clause: WithClause | null): string | null {
-  const tables = clause?.tables.map((table) => `${printAlias(table)} as (${printQuery(table.query)})`);
+  const tables = clause?.tables.map(
+    (table) => `${printAlias(table)} as (${printQuery(table.query)})`,
+  );
   return clause && spaced('with', clause.recursive && 'recursive', tables?.join(', '));
 }
 
@@ -92,7 +119,11 @@ function printFrom(item: FromItem): string {
       return spaced(item.lateral && 'lateral', `(${printQuery(item.query)})`, alias);
     case 'functions': {
       const calls = printList(item.calls.map(({ expression }) => expression));
-      return spaced(item.calls.length > 1 ? `rows from (${calls})` : calls, item.ordinality && 'with ordinality', alias);
+      return spaced(
+        item.calls.length > 1 ? `rows from (${calls})` : calls,
+        item.ordinality && 'with ordinality',
+        alias,
+      );
     }
     case 'join': {
       const { type, on, using, right } = item;
@@ -111,23 +142,47 @@ function printFrom(item: FromItem): string {
 }
 
 function printPoints(change: PointChange): string {
-  if (change.kind === 'delete') return spaced('delete from', printFrom(change.from), clause('where', change.where));
-  const columns = change.columns?.map(({ role, name }) => (role === null ? '' : `${role}.`) + printName(name));
-  return spaced('insert into', printFrom(change.target), columns && `(${columns.join(', ')})`, printValues(change.rows));
+  if (change.kind === 'delete')
+    return spaced('delete from', printFrom(change.from), clause('where', change.where));
+  const columns = change.columns?.map(
+    ({ role, name }) => (role === null ? '' : `${role}.`) + printName(name),
+  );
+  return spaced(
+    'insert into',
+    printFrom(change.target),
+    columns && `(${columns.join(', ')})`,
+    printValues(change.rows),
+  );
 }
 
 function printModification(statement: Modification): string {
-  const printSet = (clauses: readonly SetClause[]): string => `set ${clauses.map(({ name, value }) => `${printName(name)} = ${printNode(value)}`).join(', ')}`;
+  const printSet = (clauses: readonly SetClause[]): string =>
+    `set ${clauses.map(({ name, value }) => `${printName(name)} = ${printNode(value)}`).join(', ')}`;
   const table = printFrom(statement.table);
   const body = (): string => {
     if (statement.kind === 'insert') {
       const { columns, source, onConflict } = statement;
-      const action = onConflict?.set ? spaced('update', printSet(onConflict.set), clause('where', onConflict.where)) : 'nothing';
-      return spaced('insert into', table, columns && `(${columns.map(({ name }) => printName(name)).join(', ')})`, printQuery(source), onConflict && `on conflict do ${action}`);
+      const action = onConflict?.set
+        ? spaced('update', printSet(onConflict.set), clause('where', onConflict.where))
+        : 'nothing';
+      return spaced(
+        'insert into',
+        table,
+        columns && `(${columns.map(({ name }) => printName(name)).join(', ')})`,
+        printQuery(source),
+        onConflict && `on conflict do ${action}`,
+      );
     }
     const others = statement.from && printFrom(statement.from);
-    const start = statement.kind === 'update' ? spaced('update', table, printSet(statement.set), others && `from ${others}`) : spaced('delete from', table, others && `using ${others}`);
+    const start =
+      statement.kind === 'update'
+        ? spaced('update', table, printSet(statement.set), others && `from ${others}`)
+        : spaced('delete from', table, others && `using ${others}`);
     return spaced(start, clause('where', statement.where));
   };
-  return spaced(printWith(statement.with), body(), statement.returning && `returning ${printItems(statement.returning)}`);
+  return spaced(
+    printWith(statement.with),
+    body(),
+    statement.returning && `returning ${printItems(statement.returning)}`,
+  );
 }

@@ -1,17 +1,19 @@
 // `sydraql('…')` in FROM. Its columns depend on its text, which must therefore be a literal.
-import type { Expression, ExpressionOf } from '../tree/expression.js';
-import { Source } from './source.js';
-import type { SydraqlStatement } from '../tree/statement.js';
-import { type Embedding, embedded, type Query } from '../tree/query.js';
-import { unsupported, SydraError, SqlState } from '../../catalog/errors.js';
+import { SqlState, SydraError, unsupported } from '../../catalog/errors.js';
 import { parseSydraql } from '../sydraql/parse.js';
-
+import type { Expression, ExpressionOf } from '../tree/expression.js';
+import { embedded, type Embedding, type Query } from '../tree/query.js';
+import type { SydraqlStatement } from '../tree/statement.js';
+import { Source } from './source.js';
 
 export function isSydraqlCall(expression: Expression): expression is ExpressionOf<'call'> {
   return expression.kind === 'call' && expression.name === 'sydraql';
 }
 
-export function parseEmbedded({ args, span }: ExpressionOf<'call'>, source: Source): { statement: SydraqlStatement; place: Embedding } {
+export function parseEmbedded(
+  { args, span }: ExpressionOf<'call'>,
+  source: Source,
+): { statement: SydraqlStatement; place: Embedding } {
   const [literal] = args;
   if (args.length !== 1 || literal.kind !== 'literal' || literal.type !== 'string')
     throw unsupported('sydraql() with anything but one string literal', span);

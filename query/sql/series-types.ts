@@ -5,20 +5,24 @@
 //     ALTER TIMESERIES TYPE name ADD DOWNSAMPLING POLICY {AFTER length GRANULARITY length}…
 //     ALTER TIMESERIES TYPE name DROP DOWNSAMPLING POLICY
 //     DROP TIMESERIES TYPE [IF EXISTS] name [CASCADE]
-import type { SqlType } from '../../catalog/types/sql-type.js';
-import { TEXT } from '../../catalog/types/text.js';
-import { FLOAT8, FLOAT4 } from '../../catalog/types/floats.js';
-import { INT8, INT4, INT2 } from '../../catalog/types/integers.js';
-import { NUMERIC } from '../../catalog/types/numeric.js';
+import { limitExceeded, LIMITS } from '../../catalog/limits.js';
+import type { DownsamplingTier } from '../../catalog/table.js';
+import {
+  US_PER_DAY,
+  US_PER_HOUR,
+  US_PER_MINUTE,
+  US_PER_SECOND,
+} from '../../catalog/time/timestamp.js';
 import { BOOL } from '../../catalog/types/bool.js';
 import { TIMESTAMPTZ } from '../../catalog/types/datetime.js';
-import { US_PER_SECOND, US_PER_MINUTE, US_PER_HOUR, US_PER_DAY } from '../../catalog/time/timestamp.js';
+import { FLOAT4, FLOAT8 } from '../../catalog/types/floats.js';
+import { INT2, INT4, INT8 } from '../../catalog/types/integers.js';
+import { NUMERIC } from '../../catalog/types/numeric.js';
+import type { SqlType } from '../../catalog/types/sql-type.js';
+import { TEXT } from '../../catalog/types/text.js';
+import { tokenize, TokenStream } from '../sydraql/lexer.js';
 import type { Definition, SeriesColumn } from '../tree/definition.js';
 import { embedded, type RelationName } from '../tree/query.js';
-import { tokenize, TokenStream } from '../sydraql/lexer.js';
-import type { DownsamplingTier } from '../../catalog/table.js';
-import { LIMITS, limitExceeded } from '../../catalog/limits.js';
-
 
 const TYPES = new Map<string, SqlType>([
   ['string', TEXT],
@@ -44,8 +48,13 @@ const UNITS_US = new Map([
 
 /** `text` is one statement, and `offset` is where it lies in the whole. */
 export function parseSeriesType(text: string, offset: number): Definition {
-  const tokens = embedded({ span: { start: offset, end: offset + 1 }, offset }, () => tokenize(text));
-  const moved = tokens.map((token) => ({ ...token, span: { start: token.span.start + offset, end: token.span.end + offset } }));
+  const tokens = embedded({ span: { start: offset, end: offset + 1 }, offset }, () =>
+    tokenize(text),
+  );
+  const moved = tokens.map((token) => ({
+    ...token,
+    span: { start: token.span.start + offset, end: token.span.end + offset },
+  }));
   return new SeriesTypeParser(new TokenStream(moved)).statement();
 }
 
@@ -56,7 +65,8 @@ class SeriesTypeParser {
     const { tokens } = this;
     const verb = tokens.accept('create', 'alter', 'drop');
     this.expect('timeseries type');
-    const definition = verb === 'create' ? this.create() : verb === 'alter' ? this.alter() : this.drop();
+    const definition =
+      verb === 'create' ? this.create() : verb === 'alter' ? this.alter() : this.drop();
     if (tokens.peek().kind !== 'end') throw tokens.unexpected('the end of the statement');
     return definition;
   }
@@ -71,11 +81,19 @@ class SeriesTypeParser {
     const settings: { shards?: number; retentionUs?: number; partitionWidthUs?: number } = {};
     for (;;) {
       if (settings.shards === undefined && this.accept('shards')) settings.shards = this.count();
-      else if (settings.retentionUs === undefined && this.accept('retention')) settings.retentionUs = this.lengthUs();
-      else if (settings.partitionWidthUs === undefined && this.accept('compaction_interval')) settings.partitionWidthUs = this.lengthUs();
+      else if (settings.retentionUs === undefined && this.accept('retention'))
+        settings.retentionUs = this.lengthUs();
+      else if (settings.partitionWidthUs === undefined && this.accept('compaction_interval'))
+        settings.partitionWidthUs = this.lengthUs();
       else break;
     }
-    return { kind: 'createSeriesType', name, ifNotExists: this.accept('if not exists') || lenient, columns, ...settings };
+    return {
+      kind: 'createSeriesType',
+      name,
+      ifNotExists: this.accept('if not exists') || lenient,
+      columns,
+      ...settings,
+    };
   }
 
   private alter(): Definition {
@@ -95,7 +113,13 @@ class SeriesTypeParser {
 
   private drop(): Definition {
     const ifExists = this.accept('if exists');
-    return { kind: 'drop', object: 'table', ifExists, names: [this.relation()], cascade: this.accept('cascade') };
+    return {
+      kind: 'drop',
+      object: 'table',
+      ifExists,
+      names: [this.relation()],
+      cascade: this.accept('cascade'),
+    };
   }
 
   private columns(role: 'tag' | 'field'): SeriesColumn[] {
@@ -106,7 +130,8 @@ class SeriesTypeParser {
       const { span } = tokens.peek();
       const name = this.name();
       const type = TYPES.get(tokens.accept(...TYPES.keys()) ?? '');
-      if (type === undefined) throw tokens.unexpected(`one of the types ${[...TYPES.keys()].join(', ').toUpperCase()}`);
+      if (type === undefined)
+        throw tokens.unexpected(`one of the types ${[...TYPES.keys()].join(', ').toUpperCase()}`);
       return { name, role, type, span };
     });
     tokens.expect(')');
@@ -124,21 +149,24 @@ class SeriesTypeParser {
   private name(): string {
     const { kind, text } = this.tokens.peek();
     if (kind !== 'word' && kind !== 'name') throw this.tokens.unexpected('a name');
-    if (Buffer.byteLength(text) > LIMITS.nameBytes) throw limitExceeded("the name's size in bytes", LIMITS.nameBytes);
+    if (Buffer.byteLength(text) > LIMITS.nameBytes)
+      throw limitExceeded("the name's size in bytes", LIMITS.nameBytes);
     this.tokens.next();
     return kind === 'name' ? text : text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
   }
 
   private count(): number {
     const { kind, text } = this.tokens.peek();
-    if (kind !== 'number' || !/^\d{1,15}$/.test(text)) throw this.tokens.unexpected('a whole number');
+    if (kind !== 'number' || !/^\d{1,15}$/.test(text))
+      throw this.tokens.unexpected('a whole number');
     return Number(this.tokens.next().text);
   }
 
   /** Milliseconds, unless a unit follows. */
   private lengthUs(): number {
     const count = this.count();
-    const [, unitUs = 1000] = [...UNITS_US].find(([unit]) => this.tokens.accept(unit, `${unit}s`)) ?? [];
+    const [, unitUs = 1000] =
+      [...UNITS_US].find(([unit]) => this.tokens.accept(unit, `${unit}s`)) ?? [];
     return count * unitUs;
   }
 

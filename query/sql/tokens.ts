@@ -1,7 +1,6 @@
 // As much of SQL's lexical rules as it takes to look at a text before the grammar does.
 import type { Span } from '../../catalog/errors.js';
 
-
 /** One token: what can't nest (comments, strings, quoted names), a word, or any other character. */
 const TOKEN =
   /--[^\n\r]*|\/\*|[eE]'|'[^']*'?|"[^"]*"?|\$(?:[a-zA-Z_\x80-\uffff][\w\x80-\uffff]*)?\$|[a-zA-Z_\x80-\uffff][\w$\x80-\uffff]*|\S/g;

@@ -1,8 +1,7 @@
 // sydraQL's statements that change rows. They go by metrics and series, as ingest does.
 import type { Span } from '../../catalog/errors.js';
-import type { TableReference, SeriesReference } from './query.js';
 import type { Expression } from './expression.js';
-
+import type { SeriesReference, TableReference } from './query.js';
 
 export interface PointColumn {
   /** What `tag.` or `field.` before the name says. */

@@ -1,16 +1,18 @@
 // Named and optional arguments.
-import type { ExpressionOf, Expression } from '../tree/expression.js';
-import type { Signature } from '../functions/scalar-function.js';
-import { ExpressionBinder } from './expressions.js';
-import type { Bound } from '../plan/bound.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
-import { resolveAmong, coerceArguments } from './calls.js';
-
+import type { Signature } from '../functions/scalar-function.js';
+import type { Bound } from '../plan/bound.js';
+import type { Expression, ExpressionOf } from '../tree/expression.js';
+import { coerceArguments, resolveAmong } from './calls.js';
+import { ExpressionBinder } from './expressions.js';
 
 type Call = ExpressionOf<'call'>;
 
 /** The arguments in the order of a signature's parameters, with defaults for those left out. */
-function arrangedFor({ parameters, parameterNames = [], defaults = [], variadic }: Signature, { args, names, span }: Call): Expression[] | undefined {
+function arrangedFor(
+  { parameters, parameterNames = [], defaults = [], variadic }: Signature,
+  { args, names, span }: Call,
+): Expression[] | undefined {
   const positional = args.length - names.length;
   if (variadic && names.length === 0 && positional >= parameters.length) return [...args];
   if (positional > parameters.length || new Set(names).size < names.length) return undefined;
@@ -42,7 +44,8 @@ export function resolveArguments<F extends Signature>(
   given: readonly Bound[],
 ): { callee: F; args: Bound[]; result: SqlType } {
   const { validation } = binder;
-  const isPlain = call.names.length === 0 && candidates.every(({ defaults }) => defaults === undefined);
+  const isPlain =
+    call.names.length === 0 && candidates.every(({ defaults }) => defaults === undefined);
   // Each signature is seen as one that takes just the written arguments, in their order.
   const views = (isPlain ? [] : fitting(candidates, call)).map((callee) => {
     const nodes = arrangedFor(callee, call) ?? [];
@@ -51,15 +54,22 @@ export function resolveArguments<F extends Signature>(
   });
   const types = (args: readonly Bound[]): SqlType[] => args.map(({ type }) => type);
   const view = isPlain ? undefined : resolveAmong(views, call.name, types(given), call.span).callee;
-  const args = view?.nodes.map((node) => given[call.args.indexOf(node)] ?? binder.bind(node)) ?? given;
+  const args =
+    view?.nodes.map((node) => given[call.args.indexOf(node)] ?? binder.bind(node)) ?? given;
   const found = resolveAmong(view ? [view.callee] : candidates, call.name, types(args), call.span);
   return { ...found, args: coerceArguments(validation, args, found) };
 }
 
 /** Such as "1 or 2 arguments". */
 export function describeArity(candidates: readonly Signature[]): string {
-  const least = Math.min(...candidates.map(({ parameters, defaults = [] }) => parameters.length - defaults.length));
+  const least = Math.min(
+    ...candidates.map(({ parameters, defaults = [] }) => parameters.length - defaults.length),
+  );
   const most = Math.max(...candidates.map(({ parameters }) => parameters.length));
-  const count = candidates.some(({ variadic }) => variadic) ? `at least ${least}` : least === most ? least : `${least} ${most === least + 1 ? 'or' : 'to'} ${most}`;
+  const count = candidates.some(({ variadic }) => variadic)
+    ? `at least ${least}`
+    : least === most
+      ? least
+      : `${least} ${most === least + 1 ? 'or' : 'to'} ${most}`;
   return `${count} argument${String(count).endsWith('1') ? '' : 's'}`;
 }

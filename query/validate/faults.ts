@@ -1,4 +1,4 @@
-import { SydraError, CONDITION_NAMES, SqlState } from '../../catalog/errors.js';
+import { CONDITION_NAMES, SqlState, SydraError } from '../../catalog/errors.js';
 
 /** One fault of a statement. `code` is its SQLSTATE's name, unless a more exact one is known. */
 export interface Diagnostic {
@@ -12,7 +12,11 @@ const MAX_DIAGNOSTICS = 100;
 export class InvalidStatement extends SydraError {
   constructor(readonly diagnostics: readonly Diagnostic[]) {
     const [{ code, message, span, hint }, ...others] = diagnostics.map(({ error }) => error);
-    super(code, message, { span, hint, detail: others.map((each) => each.message).join('\n') || undefined });
+    super(code, message, {
+      span,
+      hint,
+      detail: others.map((each) => each.message).join('\n') || undefined,
+    });
   }
 }
 
@@ -39,7 +43,10 @@ export class Faults {
       const result = work();
       return this.count === before ? result : fallback;
     } catch (error) {
-      const isFinal = !(error instanceof SydraError) || error instanceof InvalidStatement || error.code === SqlState.statementTooComplex;
+      const isFinal =
+        !(error instanceof SydraError) ||
+        error instanceof InvalidStatement ||
+        error.code === SqlState.statementTooComplex;
       if (isFinal) throw error;
       if (this.count === before) this.add(error);
       return fallback;
@@ -49,6 +56,7 @@ export class Faults {
   /** Throws if there is any. */
   raise(): void {
     const start = ({ error }: Diagnostic): number => error.span?.start ?? 0;
-    if (this.diagnostics.length > 0) throw new InvalidStatement(this.diagnostics.toSorted((a, b) => start(a) - start(b)));
+    if (this.diagnostics.length > 0)
+      throw new InvalidStatement(this.diagnostics.toSorted((a, b) => start(a) - start(b)));
   }
 }

@@ -1,11 +1,11 @@
-import type { Plan, Assignment } from '../plan/plan.js';
-import { type Bound, type BoundColumn, logic } from '../plan/bound.js';
-import type { RangeBound, FillCall, FillHistory } from '../plan/series-steps.js';
-import { Validation } from './validation.js';
-import { bindOperator, resolveAmong } from './calls.js';
-import { functionsNamed } from '../functions/registry.js';
 import type { AggregateFunction } from '../functions/aggregates/aggregate-function.js';
+import { functionsNamed } from '../functions/registry.js';
+import { type Bound, type BoundColumn, logic } from '../plan/bound.js';
 import { filtered, projected } from '../plan/plan-select.js';
+import type { Assignment, Plan } from '../plan/plan.js';
+import type { FillCall, FillHistory, RangeBound } from '../plan/series-steps.js';
+import { bindOperator, resolveAmong } from './calls.js';
+import { Validation } from './validation.js';
 
 interface Parts {
   readonly rows: Plan;
@@ -20,10 +20,17 @@ interface Parts {
 }
 
 /** Plans the two queries by which a fill finds what to carry into its range. */
-export function planHistory(validation: Validation, { rows, rest, time, start, bucket, keys, calls, groupsWhere }: Parts): FillHistory {
+export function planHistory(
+  validation: Validation,
+  { rows, rest, time, start, bucket, keys, calls, groupsWhere }: Parts,
+): FillHistory {
   const [from, to, latest] = Array.from({ length: 3 }, () => validation.newColumn(time.type));
-  const [after, before] = [bindOperator(validation, '>=', [time, from], undefined), bindOperator(validation, '<=', [time, to], undefined)];
-  const max = resolveAmong(functionsNamed('max'), 'max', [time.type], undefined).callee as AggregateFunction;
+  const [after, before] = [
+    bindOperator(validation, '>=', [time, from], undefined),
+    bindOperator(validation, '<=', [time, to], undefined),
+  ];
+  const max = resolveAmong(functionsNamed('max'), 'max', [time.type], undefined)
+    .callee as AggregateFunction;
   const keyColumns = keys.map(({ column }) => column);
   return {
     start,
@@ -35,7 +42,9 @@ export function planHistory(validation: Validation, { rows, rest, time, start, b
         kind: 'aggregate',
         input: filtered(rows, logic('and', [...rest, before])),
         keys,
-        calls: [{ column: latest, callee: max, args: [time], distinct: false, filter: null, order: [] }],
+        calls: [
+          { column: latest, callee: max, args: [time], distinct: false, filter: null, order: [] },
+        ],
         sets: null,
         groupings: [],
       },

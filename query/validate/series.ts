@@ -1,21 +1,24 @@
 // Finds the time and the tags along which a function such as `rate` or `lag` runs.
+import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import type { ColumnRole } from '../../catalog/table.js';
-import { type Relation, Scope } from './scope.js';
-import { type BoundColumn, type Bound, slotsOf, uses, sameExpression } from '../plan/bound.js';
-import type { Series } from '../plan/series-steps.js';
-import type { Assignment } from '../plan/plan.js';
+import { TIMESTAMP, TIMESTAMPTZ } from '../../catalog/types/datetime.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
-import { TIMESTAMPTZ, TIMESTAMP } from '../../catalog/types/datetime.js';
-import { type Span, SydraError, SqlState } from '../../catalog/errors.js';
-
+import { type Bound, type BoundColumn, sameExpression, slotsOf, uses } from '../plan/bound.js';
+import type { Assignment } from '../plan/plan.js';
+import type { Series } from '../plan/series-steps.js';
+import { type Relation, Scope } from './scope.js';
 
 function columnsWith(role: ColumnRole, { columns }: Relation): BoundColumn[] {
-  return columns.flatMap((each) => (each.role === role && each.column.kind === 'column' ? [each.column] : []));
+  return columns.flatMap((each) =>
+    each.role === role && each.column.kind === 'column' ? [each.column] : [],
+  );
 }
 
 /** That of the relation whose columns `value` uses, or else of the only one that has a time. */
 export function seriesIn({ relations }: Scope, value?: Bound): Series | undefined {
-  const timed = relations.filter((each) => each.names.length > 0 && columnsWith('time', each).length > 0);
+  const timed = relations.filter(
+    (each) => each.names.length > 0 && columnsWith('time', each).length > 0,
+  );
   const slots = slotsOf(value ? [value] : []);
   const used = timed.filter(({ columns }) => columns.some(({ column }) => uses(column, slots)));
   const [relation, ...others] = used.length > 0 ? used : timed;
@@ -24,10 +27,15 @@ export function seriesIn({ relations }: Scope, value?: Bound): Series | undefine
 }
 
 /** Among groups, the key that is worked out from the time is the time, and the rest are tags. */
-export function seriesOfGroups(keys: readonly Assignment[], rows: Series | undefined): Series | undefined {
+export function seriesOfGroups(
+  keys: readonly Assignment[],
+  rows: Series | undefined,
+): Series | undefined {
   const timeSlots = slotsOf(rows ? [rows.time] : []);
   const fromTime = keys.filter(({ expression }) => uses(expression, timeSlots));
-  const time = (fromTime.length > 0 ? fromTime : keys).find(({ column }) => isTimestamp(column.type)) ?? fromTime.at(0);
+  const time =
+    (fromTime.length > 0 ? fromTime : keys).find(({ column }) => isTimestamp(column.type)) ??
+    fromTime.at(0);
   if (time === undefined) return undefined;
   const tags = keys.filter((key) => key !== time && !fromTime.includes(key));
   return { time: time.column, tags: tags.map(({ column }) => column) };
@@ -38,15 +46,23 @@ export function isTimestamp(type: SqlType): boolean {
 }
 
 export function noSeries(name: string, span: Span | undefined): SydraError {
-  return new SydraError(SqlState.wrongObjectType, `${name} needs rows that have a time, and these have none`, {
-    span,
-    hint: 'A subquery or view passes on its series only if it selects the time and every tag.',
-  });
+  return new SydraError(
+    SqlState.wrongObjectType,
+    `${name} needs rows that have a time, and these have none`,
+    {
+      span,
+      hint: 'A subquery or view passes on its series only if it selects the time and every tag.',
+    },
+  );
 }
 
 /** A query's columns, with the roles of its series if all of that is among them. */
-export function withRoles(targets: readonly Assignment[], series: Series | undefined): BoundColumn[] {
-  const showing = (wanted: Bound): Assignment | undefined => targets.find(({ expression }) => sameExpression(expression, wanted));
+export function withRoles(
+  targets: readonly Assignment[],
+  series: Series | undefined,
+): BoundColumn[] {
+  const showing = (wanted: Bound): Assignment | undefined =>
+    targets.find(({ expression }) => sameExpression(expression, wanted));
   const [time, ...tags] = series ? [series.time, ...series.tags].map(showing) : [];
   if (time === undefined || tags.includes(undefined)) return targets.map(({ column }) => column);
   return targets.map((target) => ({
@@ -54,4 +70,3 @@ export function withRoles(targets: readonly Assignment[], series: Series | undef
     role: target === time ? 'time' : tags.includes(target) ? 'tag' : 'field',
   }));
 }
-

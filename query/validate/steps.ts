@@ -1,14 +1,22 @@
-import type { StepCall, Series } from '../plan/series-steps.js';
-import { type BoundColumn, type Bound, constant, sameExpression, slotsOf, isCallTo, someNode } from '../plan/bound.js';
-import { Validation } from './validation.js';
+import { unsupported } from '../../catalog/errors.js';
+import type { MetricMetadata } from '../../catalog/table.js';
 import { FLOAT8 } from '../../catalog/types/floats.js';
 import type { StepRule } from '../functions/aggregates/aggregate-function.js';
-import { unsupported } from '../../catalog/errors.js';
-import type { Plan, Assignment } from '../plan/plan.js';
-import { outputOf } from '../plan/traversal.js';
-import { inSeriesOrder } from '../plan/plan-select.js';
-import type { MetricMetadata } from '../../catalog/table.js';
 import { CAST } from '../functions/forms.js';
+import {
+  type Bound,
+  type BoundColumn,
+  constant,
+  isCallTo,
+  sameExpression,
+  slotsOf,
+  someNode,
+} from '../plan/bound.js';
+import { inSeriesOrder } from '../plan/plan-select.js';
+import type { Assignment, Plan } from '../plan/plan.js';
+import type { Series, StepCall } from '../plan/series-steps.js';
+import { outputOf } from '../plan/traversal.js';
+import { Validation } from './validation.js';
 
 /** The steps between samples that the aggregates of one SELECT take in place of their argument. */
 export class Steps {
@@ -26,10 +34,14 @@ export class Steps {
       throw unsupported('a SELECT with steps along the series of two relations', given.span);
     this.series = series;
     const { type } = given;
-    const value: Bound = filter === null ? given : { kind: 'case', type, args: [filter, given, constant(type, null)] };
+    const value: Bound =
+      filter === null ? given : { kind: 'case', type, args: [filter, given, constant(type, null)] };
     let call = this.calls.find((each) => each.rule === rule && sameExpression(each.value, value));
     if (call === undefined) {
-      const [amount, elapsedUs] = [this.validation.newColumn(FLOAT8), this.validation.newColumn(FLOAT8)];
+      const [amount, elapsedUs] = [
+        this.validation.newColumn(FLOAT8),
+        this.validation.newColumn(FLOAT8),
+      ];
       this.calls.push((call = { rule, metricKind: metricKindOf(given), value, amount, elapsedUs }));
     }
     return [call.amount, call.elapsedUs, this.seriesNumber];
@@ -41,9 +53,19 @@ export class Steps {
     const { time } = this.series;
     const keySlots = slotsOf(keys.map(({ expression }) => expression));
     const tags =
-      this.series.tags.length > 0 ? this.series.tags : outputOf(input).filter(({ slot }) => keySlots.has(slot) && slot !== time.slot);
+      this.series.tags.length > 0
+        ? this.series.tags
+        : outputOf(input).filter(({ slot }) => keySlots.has(slot) && slot !== time.slot);
     const { calls, seriesNumber } = this;
-    return { kind: 'steps', input: inSeriesOrder(input, { time, tags }), time, tags, joined, seriesNumber, calls };
+    return {
+      kind: 'steps',
+      input: inSeriesOrder(input, { time, tags }),
+      time,
+      tags,
+      joined,
+      seriesNumber,
+      calls,
+    };
   }
 }
 
@@ -51,5 +73,7 @@ export class Steps {
 function metricKindOf(value: Bound): MetricMetadata['kind'] {
   if (value.kind === 'column') return value.stored?.metric?.kind;
   if (isCallTo(CAST, value)) return metricKindOf(value.args[0]);
-  return someNode(value, (node) => node.kind === 'column' && metricKindOf(node) !== 'gauge') ? undefined : 'gauge';
+  return someNode(value, (node) => node.kind === 'column' && metricKindOf(node) !== 'gauge')
+    ? undefined
+    : 'gauge';
 }

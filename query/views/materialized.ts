@@ -68,7 +68,7 @@ export async function createMaterializedView(
   return withData ? `SELECT ${await refreshView(definer, table)}` : 'CREATE MATERIALIZED VIEW';
 }
 
-/** It keeps the query's series, where that has one whose tags all come from tags. */
+/** It keeps the query's series, where that has one. */
 function withRolesOf(
   definer: Definer,
   table: TableDefinition,

@@ -1,15 +1,15 @@
+import { limitExceeded, LIMITS } from '../../../catalog/limits.js';
+import { Pacer } from '../../../catalog/pacer.js';
+import { isInfinite, US_PER_DAY } from '../../../catalog/time/timestamp.js';
+import { TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
+import { addInt64, subtractInt64 } from '../../../catalog/types/int64.js';
+import { INTERVAL, intervalSpanUs } from '../../../catalog/types/interval.js';
 import type { Int64, Interval, Value } from '../../../catalog/types/sql-type.js';
+import { invalidParameter } from '../../../catalog/types/value-errors.js';
+import type { Bound } from '../../plan/bound.js';
 import type { Bucketer, RangeBound } from '../../plan/series-steps.js';
 import { ExpressionCompiler } from '../expressions.js';
 import type { Run } from '../run.js';
-import { INTERVAL, intervalSpanUs } from '../../../catalog/types/interval.js';
-import { TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
-import { US_PER_DAY, isInfinite } from '../../../catalog/time/timestamp.js';
-import { Pacer } from '../../../catalog/pacer.js';
-import { LIMITS, limitExceeded } from '../../../catalog/limits.js';
-import { subtractInt64, addInt64 } from '../../../catalog/types/int64.js';
-import { invalidParameter } from '../../../catalog/types/value-errors.js';
-import type { Bound } from '../../plan/bound.js';
 
 /** Works out buckets by the very function that rows are grouped by. */
 export class Buckets {
@@ -26,7 +26,10 @@ export class Buckets {
     const types = bucketArguments.map(({ type }) => type).toSpliced(1, 0, bucketType);
     const evaluate = bucketFunction.bind(types);
     const isNull = bucketFunction.strict && [width, ...rest].includes(null);
-    const widthUs = types[0] === INTERVAL && bucketType === TIMESTAMPTZ && width !== null ? Number(intervalSpanUs(width as Interval)) : Infinity;
+    const widthUs =
+      types[0] === INTERVAL && bucketType === TIMESTAMPTZ && width !== null
+        ? Number(intervalSpanUs(width as Interval))
+        : Infinity;
     return new Buckets(
       (time) => (isNull ? null : (evaluate(run.context, width, time, ...rest) as Int64 | null)),
       widthUs < US_PER_DAY ? widthUs : null,
@@ -34,17 +37,18 @@ export class Buckets {
   }
 
   get isNarrow(): boolean {
- return this.narrowWidthUs !== null;
-}
+    return this.narrowWidthUs !== null;
+  }
 
-/** Each bucket that a row in the range could fall in, in order. */
+  /** Each bucket that a row in the range could fall in, in order. */
   async within({ first, last }: InclusiveRange, pacer: Pacer): Promise<Int64[]> {
     const starts: Int64[] = [];
-    for (let time = last; time >= first; ) {
+    for (let time = last; time >= first;) {
       const start = this.of(time);
       if (start === null) break;
       starts.push(...this.hiddenBetween(start, time, first), start);
-      if (starts.length > LIMITS.filledBuckets) throw limitExceeded('the number of buckets to fill', LIMITS.filledBuckets);
+      if (starts.length > LIMITS.filledBuckets)
+        throw limitExceeded('the number of buckets to fill', LIMITS.filledBuckets);
       time = subtractInt64(start, 1);
       if (starts.length % 64 === 0 && pacer.due) await pacer.pause();
     }
@@ -70,13 +74,22 @@ export interface InclusiveRange {
 }
 
 /** What lies within all of the bounds. A NULL among them leaves nothing. */
-export async function evaluateRange(bounds: readonly RangeBound[], compiler: ExpressionCompiler, run: Run): Promise<InclusiveRange> {
-  const values = (await evaluateFixed(bounds.map(({ value }) => value), compiler, run)) as (Int64 | null)[];
+export async function evaluateRange(
+  bounds: readonly RangeBound[],
+  compiler: ExpressionCompiler,
+  run: Run,
+): Promise<InclusiveRange> {
+  const values = (await evaluateFixed(
+    bounds.map(({ value }) => value),
+    compiler,
+    run,
+  )) as (Int64 | null)[];
   let [first, last]: Int64[] = [-Infinity, Infinity];
   for (const [i, { comparison, value: expression }] of bounds.entries()) {
     const value = values[i];
     if (value === null) return { first: 1, last: 0 };
-    if (expression.type.category === 'D' && isInfinite(value)) throw invalidParameter('the range of a gap fill must be finite');
+    if (expression.type.category === 'D' && isInfinite(value))
+      throw invalidParameter('the range of a gap fill must be finite');
     const end = addInt64(value, comparison === '>' ? 1 : comparison === '<' ? -1 : 0);
     if (comparison.startsWith('>')) first = end > first ? end : first;
     else last = end < last ? end : last;
@@ -84,7 +97,11 @@ export async function evaluateRange(bounds: readonly RangeBound[], compiler: Exp
   return { first, last };
 }
 
-async function evaluateFixed(expressions: readonly Bound[], compiler: ExpressionCompiler, run: Run): Promise<Value[]> {
+async function evaluateFixed(
+  expressions: readonly Bound[],
+  compiler: ExpressionCompiler,
+  run: Run,
+): Promise<Value[]> {
   const values: Value[] = [];
   for (const expression of expressions) values.push(await compiler.scalar(expression)(run));
   return values;

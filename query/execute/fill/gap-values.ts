@@ -1,9 +1,9 @@
-import type { Int64, Value } from '../../../catalog/types/sql-type.js';
-import type { FillCall } from '../../plan/series-steps.js';
-import { subtractInt64, addInt64, multiplyInt64, toInt64 } from '../../../catalog/types/int64.js';
-import { FLOAT8, FLOAT4 } from '../../../catalog/types/floats.js';
-import { onLine } from '../../functions/series/smoothing.js';
 import { Decimal } from '../../../catalog/types/decimal.js';
+import { FLOAT4, FLOAT8 } from '../../../catalog/types/floats.js';
+import { addInt64, multiplyInt64, subtractInt64, toInt64 } from '../../../catalog/types/int64.js';
+import type { Int64, Value } from '../../../catalog/types/sql-type.js';
+import { onLine } from '../../functions/series/smoothing.js';
+import type { FillCall } from '../../plan/series-steps.js';
 
 /** One call's input within one group: the buckets that have rows, in order, and its values there. */
 export interface KnownValues {
@@ -24,10 +24,14 @@ export function fillerFor(call: FillCall, known: KnownValues): Filler {
 
 function carrying({ fillsNulls }: FillCall, { values, seed }: KnownValues): Filler {
   let last = seed;
-  return (_, next, isKnown) => (isKnown && (values[next] !== null || !fillsNulls) ? (last = values[next]) : last);
+  return (_, next, isKnown) =>
+    isKnown && (values[next] !== null || !fillsNulls) ? (last = values[next]) : last;
 }
 
-function interpolating({ fillsNulls, column: { type } }: FillCall, { buckets, values }: KnownValues): Filler {
+function interpolating(
+  { fillsNulls, column: { type } }: FillCall,
+  { buckets, values }: KnownValues,
+): Filler {
   const counts = (position: number): boolean => values[position] !== null || !fillsNulls;
   let [before, after] = [-1, 0];
   return (bucket, next, isKnown) => {
@@ -36,12 +40,16 @@ function interpolating({ fillsNulls, column: { type } }: FillCall, { buckets, va
     if (before < 0 || after === values.length) return null;
     const [y0, y1] = [values[before], values[after]] as (Int64 | null)[];
     if (y0 === null || y1 === null) return null;
-    const [x, x1] = [bucket, buckets[after]].map((each) => Number(subtractInt64(each, buckets[before])));
+    const [x, x1] = [bucket, buckets[after]].map((each) =>
+      Number(subtractInt64(each, buckets[before])),
+    );
     if (type === FLOAT8 || type === FLOAT4) {
       const y = onLine(x, 0, y0 as number, x1, y1 as number);
       return type === FLOAT4 ? Math.fround(y) : y;
     }
     const weighed = addInt64(multiplyInt64(y0, x1 - x), multiplyInt64(y1, x));
-    return toInt64(BigInt(Decimal.fromInteger(weighed).divide(Decimal.fromInteger(x1), 0).toString()));
+    return toInt64(
+      BigInt(Decimal.fromInteger(weighed).divide(Decimal.fromInteger(x1), 0).toString()),
+    );
   };
 }

@@ -1,8 +1,8 @@
-import type { Value, Int64, Datum } from '../../../catalog/types/sql-type.js';
-import type { Slot, BoundColumn } from '../../plan/bound.js';
+import type { Datum, Int64, Value } from '../../../catalog/types/sql-type.js';
+import { valueAt, type Vector } from '../../../catalog/vector.js';
+import type { BoundColumn, Slot } from '../../plan/bound.js';
 import { GroupTable } from '../group-table.js';
 import { MemoryShare } from '../run.js';
-import { type Vector, valueAt } from '../../../catalog/vector.js';
 
 export interface FillGroup {
   /** Its keys' values. */
@@ -24,7 +24,10 @@ export class FillGroups {
     keys: readonly BoundColumn[],
     private readonly memory: MemoryShare,
   ) {
-    this.table = new GroupTable(keys.map(({ type }) => type), memory);
+    this.table = new GroupTable(
+      keys.map(({ type }) => type),
+      memory,
+    );
     // With no keys there is one group, even of no rows.
     if (keys.length === 0) this.of([], 1);
   }

@@ -1,13 +1,12 @@
 // Fields are mostly doubles, for which PostgreSQL lacks these. In SQL they would change which
 // overload an integer takes, and so what type an answer has.
+import { Decimal } from '../../../catalog/types/decimal.js';
+import { FLOAT8 } from '../../../catalog/types/floats.js';
+import { INT4 } from '../../../catalog/types/integers.js';
+import { divisionByZero } from '../../../catalog/types/value-errors.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { pure } from './define.js';
-import { FLOAT8 } from '../../../catalog/types/floats.js';
-import { divisionByZero } from '../../../catalog/types/value-errors.js';
-import { INT4 } from '../../../catalog/types/integers.js';
 import { roundTo } from './numeric-math.js';
-import { Decimal } from '../../../catalog/types/decimal.js';
-
 
 export const SYDRAQL_MATH: readonly ScalarFunction[] = [
   pure('%', [FLOAT8, FLOAT8], FLOAT8, (dividend, divisor) => {
@@ -15,6 +14,10 @@ export const SYDRAQL_MATH: readonly ScalarFunction[] = [
     return dividend % divisor;
   }),
   pure('round', [FLOAT8, INT4], FLOAT8, (value, scale) =>
-    roundTo(Decimal.parse(String(value)) ?? Decimal.fromSpecial(value), scale, 'nearest').toNumber(),
+    roundTo(
+      Decimal.parse(String(value)) ?? Decimal.fromSpecial(value),
+      scale,
+      'nearest',
+    ).toNumber(),
   ),
 ];

@@ -1,12 +1,12 @@
-import type { Signature } from '../scalar-function.js';
-import type { SqlType } from '../../../catalog/types/sql-type.js';
-import { TIMESTAMPTZ, TIMESTAMP, DATE } from '../../../catalog/types/datetime.js';
-import { INTERVAL } from '../../../catalog/types/interval.js';
-import { INT2, INT4, INT8 } from '../../../catalog/types/integers.js';
-import { TEXT } from '../../../catalog/types/text.js';
-import { ANYCOMPATIBLE } from '../../../catalog/types/pseudo.js';
 import { BOOL } from '../../../catalog/types/bool.js';
+import { DATE, TIMESTAMP, TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
 import { FLOAT4, FLOAT8 } from '../../../catalog/types/floats.js';
+import { INT2, INT4, INT8 } from '../../../catalog/types/integers.js';
+import { INTERVAL } from '../../../catalog/types/interval.js';
+import { ANYCOMPATIBLE } from '../../../catalog/types/pseudo.js';
+import type { SqlType } from '../../../catalog/types/sql-type.js';
+import { TEXT } from '../../../catalog/types/text.js';
+import type { Signature } from '../scalar-function.js';
 
 /**
  * A function of gap filling. `buckets` is `time_bucket`, and also asks for a row for each bucket that
@@ -43,5 +43,11 @@ export const FILL_FUNCTIONS: readonly FillFunction[] = [
     defaults: [null, 'false'],
     result: ANYCOMPATIBLE,
   },
-  ...[INT2, INT4, INT8, FLOAT4, FLOAT8].map((type): FillFunction => ({ kind: 'fill', method: 'linear', name: 'interpolate', parameters: [type], result: type })),
+  ...[INT2, INT4, INT8, FLOAT4, FLOAT8].map((type): FillFunction => ({
+    kind: 'fill',
+    method: 'linear',
+    name: 'interpolate',
+    parameters: [type],
+    result: type,
+  })),
 ];

@@ -1,14 +1,13 @@
 // The window functions that smooth a series or fill in its NULLs.
-import type { WindowFunction, WindowRow } from '../windows/window-function.js';
-import type { Value, Interval } from '../../../catalog/types/sql-type.js';
-import { intervalSpanUs, INTERVAL } from '../../../catalog/types/interval.js';
-import { invalidParameter } from '../../../catalog/types/value-errors.js';
-import { FLOAT8 } from '../../../catalog/types/floats.js';
-import { ANYELEMENT } from '../../../catalog/types/pseudo.js';
-import { INT8 } from '../../../catalog/types/integers.js';
-import { TEXT } from '../../../catalog/types/text.js';
 import { TIMESTAMPTZ } from '../../../catalog/types/datetime.js';
-
+import { FLOAT8 } from '../../../catalog/types/floats.js';
+import { INT8 } from '../../../catalog/types/integers.js';
+import { INTERVAL, intervalSpanUs } from '../../../catalog/types/interval.js';
+import { ANYELEMENT } from '../../../catalog/types/pseudo.js';
+import type { Interval, Value } from '../../../catalog/types/sql-type.js';
+import { TEXT } from '../../../catalog/types/text.js';
+import { invalidParameter } from '../../../catalog/types/value-errors.js';
+import type { WindowFunction, WindowRow } from '../windows/window-function.js';
 
 type Evaluate = ReturnType<WindowFunction['bind']>;
 
@@ -26,7 +25,7 @@ class MovingMean {
 
   shift(): void {
     if (this.olderSums.length === 0) {
-      for (let sum = 0; this.newer.length > 0; ) this.olderSums.push((sum += this.newer.pop() ?? 0));
+      for (let sum = 0; this.newer.length > 0;) this.olderSums.push((sum += this.newer.pop() ?? 0));
       this.newerSum = 0;
     }
     this.olderSums.pop();
@@ -39,7 +38,9 @@ class MovingMean {
 }
 
 /** `frame` gives where a row's stretch ends and whether an earlier row has left it. */
-function movingMean(frame: (at: WindowRow) => { end: number; hasLeft: (row: number) => boolean } | null): Evaluate {
+function movingMean(
+  frame: (at: WindowRow) => { end: number; hasLeft: (row: number) => boolean } | null,
+): Evaluate {
   const queue = new MovingMean();
   let [start, end] = [0, 0];
   return (at) => {
@@ -49,7 +50,8 @@ function movingMean(frame: (at: WindowRow) => { end: number; hasLeft: (row: numb
       const value = at.argument(0, end);
       if (value !== null) queue.push(value as number);
     }
-    for (; start < end && stretch.hasLeft(start); start++) if (at.argument(0, start) !== null) queue.shift();
+    for (; start < end && stretch.hasLeft(start); start++)
+      if (at.argument(0, start) !== null) queue.shift();
     return queue.mean;
   };
 }
@@ -65,7 +67,10 @@ function overSpan(): Evaluate {
     const [span, time] = [at.argument(1), at.argument(2)];
     if (span === null || time === null) return null;
     const farEndUs = Number(time) - spanUs(span);
-    return { end: at.peerEnd, hasLeft: (row) => Number(at.argument(2, row) ?? -Infinity) <= farEndUs };
+    return {
+      end: at.peerEnd,
+      hasLeft: (row) => Number(at.argument(2, row) ?? -Infinity) <= farEndUs,
+    };
   });
 }
 
@@ -85,7 +90,8 @@ function ema(): Evaluate {
     const [value, alpha] = [at.argument(0), at.argument(2)] as (number | null)[];
     const [span, time] = [at.argument(1), at.argument(3)];
     if (span === null || alpha === null || time === null) return null;
-    if (!(alpha > 0 && alpha <= 1)) throw invalidParameter('alpha must be greater than 0 and at most 1');
+    if (!(alpha > 0 && alpha <= 1))
+      throw invalidParameter('alpha must be greater than 0 and at most 1');
     const weight = 1 - (1 - alpha) ** ((Number(time) - lastUs) / spanUs(span));
     if (value === null) return average;
     lastUs = Number(time);
@@ -107,7 +113,8 @@ function interpolate(): Evaluate {
   let [before, after] = [-1, -1];
   return (at) => {
     const method = at.argument(1);
-    if (method !== 'linear' && method !== 'prev') throw invalidParameter(`the method must be 'linear' or 'prev'`);
+    if (method !== 'linear' && method !== 'prev')
+      throw invalidParameter(`the method must be 'linear' or 'prev'`);
     if (at.argument(0) !== null) before = at.row;
     if (before < 0) return null;
     if (before === at.row || method === 'prev') return at.argument(0, before) ?? null;
@@ -122,10 +129,22 @@ const ALONG_SERIES = { kind: 'window', result: FLOAT8, alongSeries: true } as co
 const BY_TIME = { ...ALONG_SERIES, takesTime: true } as const;
 
 export const SMOOTHING_FUNCTIONS: readonly WindowFunction[] = [
-  { ...ALONG_SERIES, name: 'fill_forward', parameters: [ANYELEMENT], result: ANYELEMENT, bind: fillForward },
+  {
+    ...ALONG_SERIES,
+    name: 'fill_forward',
+    parameters: [ANYELEMENT],
+    result: ANYELEMENT,
+    bind: fillForward,
+  },
   { ...BY_TIME, name: 'moving_avg', parameters: [FLOAT8, INTERVAL], bind: overSpan },
   { ...BY_TIME, name: 'ema', parameters: [FLOAT8, INTERVAL, FLOAT8], bind: ema },
   { ...ALONG_SERIES, name: 'ts.movingavg', parameters: [FLOAT8, INT8], bind: overRows },
   { ...BY_TIME, name: 'ts.interpolate', parameters: [FLOAT8, TEXT], bind: interpolate },
-  { ...ALONG_SERIES, name: 'ts.interpolate', parameters: [FLOAT8, TEXT, TIMESTAMPTZ], timeArgument: 2, bind: interpolate },
+  {
+    ...ALONG_SERIES,
+    name: 'ts.interpolate',
+    parameters: [FLOAT8, TEXT, TIMESTAMPTZ],
+    timeArgument: 2,
+    bind: interpolate,
+  },
 ];

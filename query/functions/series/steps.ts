@@ -1,12 +1,16 @@
 // The aggregates over the steps between neighbouring samples of a series.
-import { type StepRule, type Reducer, type AggregateFunction, aggregate } from '../aggregates/aggregate-function.js';
-import type { Int64 } from '../../../catalog/types/sql-type.js';
-import { subtractInt64 } from '../../../catalog/types/int64.js';
 import { US_PER_SECOND } from '../../../catalog/time/timestamp.js';
-import { folding } from '../aggregates/basic.js';
 import { FLOAT8 } from '../../../catalog/types/floats.js';
+import { subtractInt64 } from '../../../catalog/types/int64.js';
 import { INT8 } from '../../../catalog/types/integers.js';
-
+import type { Int64 } from '../../../catalog/types/sql-type.js';
+import {
+  aggregate,
+  type AggregateFunction,
+  type Reducer,
+  type StepRule,
+} from '../aggregates/aggregate-function.js';
+import { folding } from '../aggregates/basic.js';
 
 type Amount = ReturnType<StepRule>;
 
