@@ -11,13 +11,13 @@ import type { BackupSummary } from '../../storage/store.js';
 import type { Config } from '../config/schema.js';
 
 export async function snapshot(config: Config, folder: string): Promise<void> {
-  const [from, to] = [resolve(config.data_dir), resolve(folder)];
+  const [from, to] = [dataFolder(config), resolve(folder)];
   const summary = await runSnapshotJob({ from, to }, DISK);
   console.log(`Wrote a snapshot of ${from} to ${to}: ${describe(summary)}, verified`);
 }
 
 export async function restore(config: Config, folder: string, force: boolean): Promise<void> {
-  const [from, to] = [resolve(folder), resolve(config.data_dir)];
+  const [from, to] = [resolve(folder), dataFolder(config)];
   if (from === to) throw new Error(`${from} is the data folder itself; set --data-dir`);
   if (!force) requireNoData(DISK, to);
   requireSound(await verifyFolder(DISK, from), `${from} is damaged, and nothing was restored`);
@@ -31,8 +31,8 @@ export async function restore(config: Config, folder: string, force: boolean): P
   if (restored.replaced !== null) console.log(`What it held before is in ${restored.replaced}`);
 }
 
-export async function verify(config: Config, folder = config.data_dir): Promise<void> {
-  const path = resolve(folder);
+export async function verify(config: Config, folder?: string): Promise<void> {
+  const path = folder === undefined ? dataFolder(config) : resolve(folder);
   const verdict = await verifyFolder(DISK, path);
   requireSound(verdict, `${path} is damaged; restore a snapshot, or see \`sydradb repair --help\``);
   console.log(`Verified ${path}: ${describe(verdict)}, no damage`);
@@ -41,13 +41,18 @@ export async function verify(config: Config, folder = config.data_dir): Promise<
 }
 
 export async function repair(config: Config): Promise<void> {
-  const layout = new Layout(resolve(config.data_dir));
+  const layout = new Layout(dataFolder(config));
   requireManifest(DISK, layout);
   const { done, left } = await whileLocked(layout.root, () => repairFolder(DISK, layout.root));
   for (const line of done) console.log(line);
   if (done.length > 0) console.log(`The files as they were are in ${layout.damagedFolder}`);
   if (left.length > 0) throw new Error(['some damage is beyond repair:', ...left].join('\n  '));
   if (done.length === 0) console.log(`${layout.root} has no damage`);
+}
+
+function dataFolder({ data_dir: folder, clickhouse }: Config): string {
+  if (clickhouse.url === undefined && clickhouse.urls.length === 0) return resolve(folder);
+  throw new Error("the data is in ClickHouse; back it up and check it with ClickHouse's own tools");
 }
 
 async function whileLocked<T>(folder: string, work: () => Promise<T>): Promise<T> {
