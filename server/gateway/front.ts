@@ -70,7 +70,7 @@ export class Front {
       // It has hung up already, and no list or limit could be held against it.
       if (client.peer === '') return void response.destroy();
       const exchange = new Exchange(request, response, client, upgraded);
-      response.on('close', () => this.finish(exchange));
+      response.once('close', () => this.finish(exchange));
       try {
         serve(exchange);
       } catch (error) {

@@ -5,6 +5,7 @@ import { LIMITS } from '../../catalog/limits.js';
 import type { Tls } from '../access/tls.js';
 import { isGrpc } from './exchange.js';
 import { GATEWAY_LIMITS } from './limits.js';
+import { watchSession } from './session-watch.js';
 
 /** The first byte of a TLS handshake, which no HTTP request starts with. */
 const HANDSHAKE = 0x16;
@@ -28,8 +29,7 @@ export class HttpListener {
     settings: { maxConcurrentStreams: GATEWAY_LIMITS.streamsPerConnection },
   });
   private readonly serveHttp1: (socket: Socket) => void;
-  private readonly serveHttp2 = (socket: Socket): boolean =>
-    this.http2Server.emit('connection', socket);
+
   private readonly sockets = new Set<Socket>();
   private readonly silent = new Set<Socket>();
   private readonly sessions = new Set<http2.ServerHttp2Session>();
@@ -55,7 +55,7 @@ export class HttpListener {
     server.on('connection', (socket: Socket) => this.accept(socket, shakeHands));
     server.on('request', (request, response) => this.takeTurn(request, response));
     server.on('upgrade', (request, socket, head) => this.upgrade(request, socket as Socket, head));
-    this.http2Server.on('session', (session) => this.keepSession(session));
+
     this.http2Server.on('request', (request, response) => this.handleHttp2(request, response));
   }
 
@@ -149,12 +149,15 @@ export class HttpListener {
     }
   }
 
-  private keepSession(session: http2.ServerHttp2Session): void {
-    this.sessions.add(session);
-    session.on('close', () => this.sessions.delete(session));
-    // Open streams outlast this; the client only starts its next ones on a new connection.
-    session.setTimeout(GATEWAY_LIMITS.idleConnectionMs, () => session.close());
-  }
+  private readonly serveHttp2 = (socket: Socket): void => {
+    // The session is made at once, and hides its socket.
+    this.http2Server.once('session', (session) => {
+      this.sessions.add(session);
+      socket.once('close', () => this.sessions.delete(session));
+      watchSession(session, socket, GATEWAY_LIMITS.idleConnectionMs);
+    });
+    this.http2Server.emit('connection', socket);
+  };
 
   /** Makes up for the ways in which Node's HTTP/2 objects differ from their HTTP/1.1 models. */
   private handleHttp2(request: Http2ServerRequest, response: Http2ServerResponse): void {
@@ -162,6 +165,9 @@ export class HttpListener {
     headers.host = headers[':authority'] ?? headers.host;
     Object.assign(response, { closed: false, destroyed: false });
     response.once('close', () => Object.assign(response, { closed: true, destroyed: true }));
+    // The answer to a HEAD says nothing of a client that has left.
+    if (request.method === 'HEAD')
+      stream.once('close', () => response.closed || response.emit('close'));
     // A body that was cut off would otherwise end as a whole one does.
     request
       .on('error', () => undefined)

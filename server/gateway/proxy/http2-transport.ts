@@ -76,7 +76,7 @@ export class Http2Pool {
   }
 }
 
-/** With `timeoutMs`, the upstream must begin its answer within that time of the request's end. */
+/** With `timeoutMs`, the upstream may for no longer than that neither read nor begin its answer. */
 export function relayByHttp2(
   pool: Http2Pool,
   relay: Relay,
@@ -95,14 +95,19 @@ export function relayByHttp2(
   body?.pipe(stream);
 
   let timer: NodeJS.Timeout | undefined;
-  let answered = false;
-  const startTimer = (): void => {
-    if (timeoutMs !== undefined && !answered)
-      timer = setTimeout(() => relay.fail(new TimedOut(timeoutMs)), timeoutMs);
-  };
-  if (body === null) startTimer();
-  else body.once('end', startTimer);
+  if (timeoutMs !== undefined) {
+    timer = setTimeout(() => {
+      const waitsForClient = !stream.writableEnded && !stream.writableNeedDrain;
+      if (waitsForClient) return;
+      // The connection itself may be dead, so later requests get a new one.
+      const { session } = stream;
+      relay.fail(new TimedOut(timeoutMs));
+      session?.close();
+    }, timeoutMs);
+    body?.on('data', () => timer?.refresh()).on('end', () => timer?.refresh());
+  }
 
+  let answered = false;
   let trailers: IncomingHttpHeaders = {};
   // Node throws at headers that it will not send on.
   const guarded = (step: () => void): void => {
@@ -115,6 +120,7 @@ export function relayByHttp2(
   stream.on('response', (given, flags) => {
     answered = true;
     clearTimeout(timer);
+    timer = undefined;
     const status = given[':status'] ?? 502;
     const ends = relay.exchange.protocol === 'grpc' && flags & constants.NGHTTP2_FLAG_END_STREAM;
     guarded(() => (ends ? relay.headOnly(status, given) : relay.head(status, given)));

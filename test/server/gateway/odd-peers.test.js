@@ -1,9 +1,12 @@
 import { once } from 'node:events';
+import { createServer as createHttp2Server } from 'node:http2';
 import { connect, createServer } from 'node:net';
+import { duplexPair } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { connect as connectTls } from 'node:tls';
 import t from 'tap';
+import { watchSession } from '../../../dist/server/gateway/session-watch.js';
 import { makeCertificate } from '../../support/certificate.js';
 import {
   bearer,
@@ -134,11 +137,12 @@ t.test('however a client leaves, nothing stays open', async (t) => {
     socket.write(bytes);
     return socket;
   };
-  const overHttp2 = (socket) => {
+  const overHttp2 = (socket, method = 'POST') => {
     const stream = connectHttp2(t, httpPort, undefined, { createConnection: () => socket }).request(
-      { ':method': 'POST', ':path': '/v1/svc', ...headers },
+      { ':method': method, ':path': '/v1/svc', ...headers },
     );
-    stream.on('error', () => {}).write('some');
+    stream.on('error', () => {});
+    if (method === 'POST') stream.write('some');
     return { socket, stream };
   };
   const secure = () =>
@@ -156,6 +160,7 @@ t.test('however a client leaves, nothing stays open', async (t) => {
     ['an upgrade behind a request', () => sending(head()), (socket) => socket.write(head(UPGRADE))],
     ['an endless pipeline', () => sending(head()), (socket) => socket.write(head().repeat(200))],
     ['a closed stream', () => overHttp2(plain()), ({ stream }) => stream.destroy()],
+    ['a closed HEAD', () => overHttp2(plain(), 'HEAD'), ({ stream }) => stream.destroy()],
     ['a closed HTTP/2 socket', () => overHttp2(plain()), ({ socket }) => socket.destroy()],
     ['one over TLS', () => overHttp2(secure()), ({ socket }) => socket.destroy()],
   ]) {
@@ -166,3 +171,29 @@ t.test('however a client leaves, nothing stays open', async (t) => {
     t.ok(await eventually(() => isIdle(gateway)), name);
   }
 });
+
+t.test(
+  'an HTTP/2 connection ends if it is unused or its client is gone, but not for being quiet',
+  async (t) => {
+    const server = createHttp2Server(() => {});
+    server.prependListener('connection', (socket) =>
+      server.once('session', (session) => watchSession(session, socket, 500)),
+    );
+    const { port, sockets } = await listenOnLoopback(t, server);
+    const openStream = async (session) => {
+      session.request({ ':path': '/' }).on('error', () => {});
+      await once(server, 'request');
+    };
+    await openStream(connectHttp2(t, port));
+
+    // This client's bytes get through, but it hears nothing, and so answers no ping.
+    const [near, far] = duplexPair();
+    const wire = connect(port, '127.0.0.1').on('error', () => {});
+    t.teardown(() => wire.destroy());
+    far.pipe(wire);
+    await openStream(connectHttp2(t, port, undefined, { createConnection: () => near }));
+
+    await Promise.all([once(sockets[1], 'close'), once(connectHttp2(t, port), 'close')]);
+    t.equal(sockets[0].destroyed, false);
+  },
+);

@@ -329,6 +329,8 @@ t.test('an upstream that is broken is 502, and a silent one 504', async (t) => {
       t.notMatch(answer.text, '127.0.0.1');
     }
   }
+  const unread = { body: 'x'.repeat(MIB), headers: { connection: 'keep-alive' } };
+  t.equal((await ask('/v1/silent2', unread)).status, 504, 'also one that does not read');
   await t.rejects(ask('/v1/cut'), /aborted/, 'half an answer is not passed off as a whole one');
   t.ok(logs.some(({ upstream, failure }) => upstream === 'broken' && failure));
 });
