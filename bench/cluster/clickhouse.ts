@@ -1,9 +1,8 @@
 /** ClickHouse and ZooKeeper from Debian's packages, on a config of our own and on loopback alone. */
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { freePorts, LOOPBACK, Sandbox } from '../servers/sandbox.js';
 
 const SERVER = '/usr/sbin/clickhouse-server';
@@ -81,19 +80,19 @@ export class ClickHouseServer {
   }
 
   /** As a crash would. `start` brings it back on the same files and ports. */
-  async kill(): Promise<void> {
-    const pid = Number(
-      /PID: (\d+)/.exec(readFileSync(join(this.sandbox.dataFolder, 'status'), 'utf8'))?.[1],
-    );
-    process.kill(pid, 'SIGKILL');
-    while (existsSync(`/proc/${pid}`)) await sleep(10);
+  kill(): Promise<void> {
+    return this.sandbox.halt();
   }
 
   async ask(sql: string): Promise<string> {
     const response = await fetch(this.url, {
       method: 'POST',
       body: sql,
-      headers: { 'x-clickhouse-key': CLUSTER_PASSWORD, 'x-clickhouse-user': 'default' },
+      headers: {
+        connection: 'close',
+        'x-clickhouse-key': CLUSTER_PASSWORD,
+        'x-clickhouse-user': 'default',
+      },
     });
     const text = await response.text();
     if (!response.ok) throw new Error(`ClickHouse answered ${response.status}: ${text}`);

@@ -202,6 +202,7 @@ export class PlanDescriber {
           [
             ['Sort Key', this.order(plan.order.map((key) => ({ ...key, expression: key.column })))],
             ['Keeps', plan.limit < Infinity ? [String(plan.limit)] : []],
+            ['Reads', plan.buckets ? ['its first buckets first'] : []],
           ],
         ];
       case 'distinct':

@@ -41,7 +41,7 @@ export async function explain(
   );
   const plans = profile.plans.map(({ plan }) => describer.describe(plan));
   const sydraql = printStatement(statement);
-  const times = analyze
+  const times: Record<string, number> = analyze
     ? { 'Planning Time': rounded(planningMs), 'Execution Time': rounded(executionMs) }
     : {};
   const lines =

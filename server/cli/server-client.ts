@@ -12,6 +12,7 @@ import { SUPERUSER } from '../../catalog/role.js';
 import { findLockHolder } from '../../storage/files/folder-lock.js';
 import { Layout } from '../../storage/files/layout.js';
 import { acmeCertificatePath } from '../access/acme-cache.js';
+import { usesCluster } from '../cluster.js';
 import type { Config } from '../config/schema.js';
 
 export interface ServerRequest {
@@ -39,7 +40,7 @@ export class Refusal extends Error {
 /** The configured data folder's path, for commands that must not make a new one. */
 export function existingDataFolder(config: Config): string {
   const path = resolve(config.data_dir);
-  if (existsSync(new Layout(path).manifest)) return path;
+  if (usesCluster(config) || existsSync(new Layout(path).manifest)) return path;
   throw new Error(`${path} is not a SydraDB data folder; set --data-dir`);
 }
 

@@ -12,10 +12,7 @@ export async function withDatabase<T>(
 ): Promise<T> {
   const server = findServer(config);
   if (server !== undefined) return work(server, `through the server at ${server.url}`);
-  const path =
-    folder === 'existing' && !usesCluster(config)
-      ? existingDataFolder(config)
-      : resolve(config.data_dir);
+  const path = folder === 'existing' ? existingDataFolder(config) : resolve(config.data_dir);
   if (!existsSync(path)) console.error(`Making the data folder ${path}`);
   const { withFolderClient } = await import('./folder-client.js');
   return withFolderClient(config, (client) =>

@@ -82,14 +82,15 @@ t.test('metadata, series ids, annotations, sequences and policies are shared', a
     kind: 'gauge',
     unit: 'C',
   });
-  const [found] = await api(a, 'series/find', { metric: 'heat' });
+  const [, id] = /"series_id":"?(\d+)/.exec(
+    (await a.post('/api/v1/series/find', '{"metric":"heat"}')).text,
+  );
   t.match(await eventually(async () => (await api(b, 'metrics/find', { prefix: 'heat' }))[0]), {
     kind: 'gauge',
     unit: 'C',
   });
   await eventually(
-    async () =>
-      (await api(b, 'query/range', { series_id: found.series_id, start: 0, end: 20 })).length === 1,
+    async () => (await api(b, 'query/range', { series_id: id, start: 0, end: 20 })).length === 1,
   );
 
   const note = (server) =>
@@ -114,10 +115,14 @@ t.test('a dashboard query moves buckets, and EXPLAIN says so', async (t) => {
   await a.write(Array.from({ length: 120 }, (_, time) => hosts(50, time, `x=${time}`)).flat());
   const explain = async (text) => (await a.sql(`EXPLAIN ANALYZE ${text}`)).join('\n');
   const plan = await explain(
-    "SELECT time_bucket('1 minute', time), avg(x) FROM m WHERE h LIKE 'h%' AND time >= '1970-01-01' GROUP BY 1",
+    "SELECT time_bucket('1 minute', time), avg(x) FROM m WHERE time >= '1970-01-01' GROUP BY 1",
   );
   t.match(plan, /Partial Aggregate Scan on m .* rows=4 /, 'two buckets from each shard');
-  t.match(plan, /Pushed To: ClickHouse, 2 shards\n +Time: time >= .*\n +Tags: /);
+  t.match(plan, /Pushed To: ClickHouse, 2 shards\n +Time: time >= /);
+  t.match(
+    await explain("SELECT max(x) FROM m WHERE h LIKE 'h1%'"),
+    /Pushed To: .*\n +Tags: .*\n +Rows Scanned: 1320\n/,
+  );
   t.match(await explain('SELECT h, last(x, time) FROM m GROUP BY h'), /Rows Scanned: 50\n/);
   t.match(
     await explain("SELECT * FROM m WHERE h = 'h1' ORDER BY time DESC LIMIT 3"),
@@ -211,7 +216,7 @@ for (const [i, node] of nodes.entries()) {
       await node.kill();
       for (const server of [a, b]) {
         await t.rejects(server.sql('SELECT count(*) FROM m'), { code: '58030' });
-        t.match(await server.post('/write', 'm x=1'), {
+        t.match(await server.post('/write', 'm x=1i'), {
           status: 503,
           text: /shard \d is down|ClickHouse at/,
         });

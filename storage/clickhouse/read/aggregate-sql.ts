@@ -43,8 +43,8 @@ export class AggregateSql {
 
   /**
    * Takes each write for a row. That holds but in a mixed cell: one with a key that is repeated or
-   * deleted, or a NaN, which ClickHouse does not order. With `combines`, the other cells of a
-   * group's series become one, under any of those series.
+   * deleted, a NaN, which ClickHouse does not order, or a sum that may pass 2^63. With `combines`,
+   * the other cells of a group's series become one, under any of those series.
    */
   plain(conditions: readonly string[], combines: boolean): string {
     const { totals, request } = this;
@@ -60,8 +60,13 @@ export class AggregateSql {
       `arrayUniq(groupArray(${key})) != count()`,
       `max(action) = ${Action.delete}`,
       ...[...ordered].map((id) => `isNaN(ifNull(sum(${fieldName(id)}), 0))`),
+      ...mayWrap(totals.filter(({ kind }) => kind === 'roughSum')),
     ].join(' OR ');
-    const values = totals.map(({ kind, column }) => totalOf(kind, fieldName(column.id)));
+    const values = totals.map(({ kind, column }) =>
+      kind === 'roughSum'
+        ? `toFloat64(sum(${fieldName(column.id)}))`
+        : totalOf(kind, fieldName(column.id)),
+    );
     const from = `${this.table}${where(conditions)}`;
     if (!combines) return this.cells(mixed, values, from);
     const combined = totals.map(
@@ -117,6 +122,16 @@ export class AggregateSql {
       `FROM ${this.cluster.nameOf(SERIES_TABLE.name)} WHERE storage = ${table.storageId} AND tag IN (${groupBy.map(({ id }) => id).join()}) GROUP BY id`
     );
   }
+}
+
+/** One test for all of the sums, on a bound of their values, costs less than a rough sum of each. */
+function mayWrap(sums: readonly Total[]): string[] {
+  const sizes = sums.map(({ column }) => `abs(assumeNotNull(${fieldName(column.id)}))`);
+  const either = (list: readonly string[]): string =>
+    list.length === 1
+      ? list[0]
+      : `bitOr(${either(list.slice(0, list.length >> 1))}, ${either(list.slice(list.length >> 1))})`;
+  return sizes.length === 0 ? [] : [`toFloat64(groupBitOr(${either(sizes)})) * count() > 9e18`];
 }
 
 function totalOf(kind: Total['kind'], value: string): string {

@@ -47,19 +47,20 @@ export class RowWriter {
       };
     });
     const shapes = [...KEY_COLUMNS, ...fields.map(({ shape }) => shape)];
+    const slots = slotsOf(rows);
     const columns = [
       seriesIdsOf(directory, rows),
       lanes(rows.time.values),
       rows.time.remainders && lanes(rows.time.remainders),
       shapesOf(rows),
       asOfUs === undefined
-        ? this.versionsOf(rows)
+        ? this.versionsOf(rows, slots)
         : lanes(new Float64Array(rows.rowCount).fill(asOfUs * VERSIONS_PER_US)),
       rows.fields.get(ACTION_ID) ?? null,
       ...fields.map(({ column }) => column),
     ];
     const remote = rowsTable(table);
-    return splitByShard(directory, rows, cluster.shards.length).map(async (own, i) => {
+    return splitByShard(directory, rows, slots, cluster.shards.length).map(async (own, i) => {
       if (own.length === 0) return;
       const [shard, block] = [cluster.shards[i], encodeBlock(shapes, columns, own)];
       this.bufferedBytes += block.length;
@@ -75,22 +76,18 @@ export class RowWriter {
   }
 
   /** The count rises only where a key may repeat, which leaves the column all but constant. */
-  private versionsOf({ rowCount, series, time }: ResolvedRows): Column {
-    const counts = new Float64Array(rowCount);
-    const latest = new Map<number, number>();
+  private versionsOf({ rowCount, time }: ResolvedRows, { seriesOfSlot, slotOfRow }: Slots): Column {
+    const latestUs = new Float64Array(seriesOfSlot.length).fill(-Infinity);
+    let counts: Float64Array | null = null;
     let count = 0;
     for (let row = 0; row < rowCount; row++) {
-      const before = latest.get(series[row]);
-      if (before !== undefined && time.values[row] <= time.values[before]) count++;
-      else latest.set(series[row], row);
-      counts[row] = count;
+      if (time.values[row] <= latestUs[slotOfRow[row]]) count++;
+      else latestUs[slotOfRow[row]] = time.values[row];
+      if (count > 0) (counts ??= new Float64Array(rowCount))[row] = count;
     }
     const nowUs = Math.max(Date.now() * 1000, this.lastUs + 1);
     this.lastUs = nowUs + Math.floor(count / VERSIONS_PER_US);
-    return lanes(
-      new Float64Array(rowCount).fill(nowUs * VERSIONS_PER_US),
-      count > 0 ? counts : null,
-    );
+    return lanes(new Float64Array(rowCount).fill(nowUs * VERSIONS_PER_US), counts);
   }
 }
 
@@ -103,19 +100,45 @@ function seriesIdsOf({ ids }: SeriesDirectory, { rowCount, series }: ResolvedRow
   return lanes(values, remainders);
 }
 
+/** Each shard's rows, by series. If their times are in order too, ClickHouse has nothing to sort. */
 function splitByShard(
-  { shards }: SeriesDirectory,
+  { shards, ids }: SeriesDirectory,
   { rowCount, series }: ResolvedRows,
+  slots: Slots,
   shardCount: number,
 ): Int32Array[] {
-  const counts = new Int32Array(shardCount);
-  for (let row = 0; row < rowCount; row++) counts[shards[series[row]]]++;
-  const lists = Array.from(counts, (count) => new Int32Array(count));
-  for (let row = rowCount - 1; row >= 0; row--) {
-    const shard = shards[series[row]];
-    lists[shard][--counts[shard]] = row;
+  const { seriesOfSlot, slotOfRow } = slots;
+  const next = new Int32Array(seriesOfSlot.length);
+  for (let row = 0; row < rowCount; row++) next[slotOfRow[row]]++;
+  const sizes = new Int32Array(shardCount);
+  const byId = [...seriesOfSlot.keys()].sort(
+    (a, b) => ids.values[seriesOfSlot[a]] - ids.values[seriesOfSlot[b]],
+  );
+  for (const slot of byId) {
+    const [shard, count] = [shards[seriesOfSlot[slot]], next[slot]];
+    next[slot] = sizes[shard];
+    sizes[shard] += count;
   }
+  const lists = Array.from(sizes, (size) => new Int32Array(size));
+  for (let row = 0; row < rowCount; row++) lists[shards[series[row]]][next[slotOfRow[row]]++] = row;
   return lists;
+}
+
+/** A write's own series, numbered from 0. */
+interface Slots {
+  readonly seriesOfSlot: readonly number[];
+  readonly slotOfRow: Int32Array;
+}
+
+function slotsOf({ rowCount, series }: ResolvedRows): Slots {
+  const slots = new Map<number, number>();
+  const slotOfRow = new Int32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) {
+    let slot = slots.get(series[row]);
+    if (slot === undefined) slots.set(series[row], (slot = slots.size));
+    slotOfRow[row] = slot;
+  }
+  return { seriesOfSlot: [...slots.keys()], slotOfRow };
 }
 
 /** Two sums of 32-bit hashes, over the fields that a row has. The action counts as one. */
