@@ -9,7 +9,7 @@ import type { Activity } from './activity.js';
 import { Ageing } from './ageing.js';
 import { Ingest } from './ingest.js';
 import { Reads } from './reads.js';
-import { SoakServer, verifyData } from './server.js';
+import { HEAP_MIB, SoakServer, verifyData } from './server.js';
 import { Transfers } from './transfers.js';
 import { judge, type Sample } from './verdict.js';
 
@@ -116,7 +116,7 @@ async function run(
   );
   console.log(
     [
-      `${seconds} s with ${soak.kills} kills, seed ${seed}, on ${hardware()}.`,
+      `${seconds} s with ${soak.kills} kills, seed ${seed}, a heap of ${HEAP_MIB} MiB, on ${hardware()}.`,
       `Acknowledged: ${counts.join('; ')}.`,
       'Nothing acknowledged was lost, nothing was there in part, and every checksum holds.',
       '',

@@ -12,6 +12,12 @@ const COMMAND = fileURLToPath(new URL('../../server/cli/main.js', import.meta.ur
 /** Small enough for a flush every few seconds, so that kills fall within flushes and merges. */
 const MEMTABLE_BYTES = 2 * 1024 * 1024;
 
+/**
+ * With gigabytes to spare, V8 takes minutes to decide how much garbage to keep, and resident memory
+ * climbs meanwhile. Under a cap it settles at once, and a leak ends the process.
+ */
+export const HEAP_MIB = 256;
+
 /** One connection of each kind. */
 export interface Clients {
   readonly http: HttpClient;
@@ -31,6 +37,7 @@ export class SoakServer {
     this.#ports = ports;
     this.#ended = sandbox
       .run(process.execPath, [
+        `--max-old-space-size=${HEAP_MIB}`,
         ...[COMMAND, 'serve', '--data-dir', sandbox.dataFolder, '--fsync', fsync],
         ...['--http-port', String(ports[0]), '--pg-port', String(ports[1])],
         ...['--memtable-max-bytes', String(MEMTABLE_BYTES)],
