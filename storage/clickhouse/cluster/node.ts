@@ -32,6 +32,8 @@ const SETTINGS = {
   // the only replica that has it is down.
   insert_deduplicate: 0,
   async_insert: 0,
+  // In seconds. Release 18 has an ALTER wait this long for each replica, even one that has just died.
+  replication_alter_columns_timeout: 1,
   cancel_http_readonly_queries_on_client_close: 1,
 };
 

@@ -58,7 +58,7 @@ export class Replica {
     if (this.ready.has(table)) return;
     await this.changes.run(async () => {
       this.tables ??= await this.listTables();
-      for (let attempt = 1, failure: unknown; ; attempt++) {
+      for (let attempt = 1, failure: NodeError | undefined; ; attempt++) {
         const statement = await this.nextChange(table, this.tables.get(table.name));
         if (statement === undefined) return;
         if (attempt > DDL_ATTEMPTS)

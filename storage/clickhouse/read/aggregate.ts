@@ -126,7 +126,10 @@ export class Aggregation {
       ...aggregates.map((aggregate) => this.toTotals(block, aggregate)),
     ];
     if (counters) for (const row of rows) counters.rowsScanned += block.columns[3].values[row];
-    if (rows.length === rowCount && rowCount <= BATCH_ROWS) return yield { rowCount, columns };
+    if (rows.length === rowCount && rowCount <= BATCH_ROWS) {
+      yield { rowCount, columns };
+      return;
+    }
     for (let start = 0; start < rows.length; start += BATCH_ROWS)
       yield takeRows({ rowCount, columns }, rows.subarray(start, start + BATCH_ROWS));
   }
