@@ -12,6 +12,7 @@ import { toColumn } from '../value-coding.js';
 import type { ClickHouseStore } from './clickhouse-store.js';
 import { PARTITION_WIDTH_US } from './cluster/layout.js';
 import type { SharedChange } from './definitions/shared-definitions.js';
+import { wholeRows } from './read/scan.js';
 import { lanes, type TableRows } from './write/row-writer.js';
 
 /** Rows are copied, checked and, on a later run, passed over a day of a table at a time. */
@@ -213,16 +214,7 @@ export class Migration {
   ): Promise<number> {
     const { columns } = table;
     const numbering = this.target.state.directory(table).numbering(table);
-    const request = {
-      table,
-      tags: [],
-      range,
-      columns,
-      bounds: [],
-      direction: 'forward',
-      limitPerSeries: Infinity,
-      withLocator: true,
-    } as const;
+    const request = wholeRows(table, range);
     const held: TableRows[] = [];
     let [heldRows, copiedRows] = [0, 0];
     const send = async (): Promise<void> => {

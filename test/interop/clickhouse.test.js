@@ -131,6 +131,30 @@ t.test('a dashboard query moves buckets, and EXPLAIN says so', async (t) => {
   t.match(await explain('SELECT * FROM m WHERE x > 118.5'), /Rows Scanned: 50\n/);
 });
 
+t.test('a long scan is read in slices, of which LIMIT needs only the first', async (t) => {
+  const { a } = await startPair(t);
+  await a.sql('CREATE TABLE big (time timestamptz, h int, x int, PRIMARY KEY (h, time))');
+  await a.write(
+    Array.from({ length: 400 }, (_, time) =>
+      Array.from({ length: 1000 }, (_, h) => `big,h=${h} x=${time}i ${time}`),
+    ).flat(),
+  );
+  await eventually(
+    async () =>
+      (await a.sql("SELECT reltuples FROM pg_class WHERE relname = 'big'"))[0][0] > 399_000,
+  );
+  t.same(await a.sql('SELECT count(*), count(DISTINCT h), sum(x + h) FROM big'), [
+    [400_000, 1000, 279_600_000],
+  ]);
+  const selected = async () =>
+    Number(await nodes[0].ask("SELECT value FROM system.events WHERE event = 'SelectedMarks'"));
+  const marksOf = async (text) => -(await selected()) + (await a.sql(text).then(selected));
+  t.ok(
+    2 * (await marksOf('SELECT * FROM big LIMIT 1')) <
+      (await marksOf('SELECT max(x + h) FROM big')),
+  );
+});
+
 t.test('what ClickHouse can not promise is refused', async (t) => {
   const { a, config } = await startPair(t);
   await a.write(['m x=1 10', 'n x=1 10']);

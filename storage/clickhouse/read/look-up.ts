@@ -8,7 +8,7 @@ import { hasOneWordPerValue } from '../../series/tag-column.js';
 import { type KeyMatches, LOCATOR_COLUMNS } from '../../store.js';
 import { RowPlacer } from '../../transaction/place-rows.js';
 import type { ClusterState } from '../cluster-state.js';
-import { Scan, type ScanInput } from './scan.js';
+import { Scan, type ScanInput, wholeRows } from './scan.js';
 
 /** Finds the stored rows that have the keys of a batch's rows, by a scan of their series and times. */
 export async function lookUpRows(
@@ -43,16 +43,7 @@ export async function lookUpRows(
   }
 
   const { columns } = table;
-  const request = {
-    table,
-    tags: [],
-    range,
-    columns,
-    bounds: [],
-    direction: 'forward',
-    limitPerSeries: Infinity,
-    withLocator: true,
-  } as const;
+  const request = wholeRows(table, range);
   const found = new Set<number>();
   const stored = Array.from({ length: columns.length + LOCATOR_COLUMNS }, (): Value[] => []);
   for await (const rows of new Scan(state, request, { ...input, only }, pacer).batches()) {

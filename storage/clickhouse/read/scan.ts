@@ -1,9 +1,10 @@
 import type { Pacer } from '../../../catalog/pacer.js';
+import type { TableDefinition } from '../../../catalog/table.js';
 import { type Batch, BATCH_ROWS } from '../../../catalog/vector.js';
 import type { ResolvedRows } from '../../memtable/table-memtable.js';
 import { BatchBuilder } from '../../read/batch-builder.js';
 import { fieldIdsOf } from '../../row-key.js';
-import type { FieldBounds, ScanRequest } from '../../store.js';
+import type { FieldBounds, ScanRequest, TimeRange } from '../../store.js';
 import type { ClusterState } from '../cluster-state.js';
 import { fieldColumn, fieldName, rowsTable, SERIES_TABLE } from '../cluster/layout.js';
 import type { Shard } from '../cluster/shard.js';
@@ -13,6 +14,7 @@ import { fanOut } from './fan-out.js';
 import { OwnWrites } from './own-writes.js';
 import { RowMerger, type Writes } from './row-merger.js';
 import { conditionsOf, where } from './selection.js';
+import { Slices } from './slices.js';
 
 /** What a scan reads besides what its request says. */
 export interface ScanInput {
@@ -22,6 +24,21 @@ export interface ScanInput {
   readonly isPrivate: boolean;
   /** Narrows the scan to these series, and perhaps to these positions. */
   readonly only?: { readonly series: ReadonlySet<number>; readonly times?: ReadonlySet<number> };
+}
+
+/** Every column of the rows in a range, and their locators. */
+export function wholeRows(table: TableDefinition, range: TimeRange): ScanRequest {
+  const { columns } = table;
+  return {
+    table,
+    tags: [],
+    range,
+    columns,
+    bounds: [],
+    direction: 'forward',
+    limitPerSeries: Infinity,
+    withLocator: true,
+  };
 }
 
 /** ClickHouse picks and sorts the writes that matter, and they are merged into rows here. */
@@ -55,10 +72,13 @@ export class Scan {
     const conditions = input.isPrivate ? null : await conditionsOf(state, request);
     const sources = state.cluster.shards.map((shard) => this.read(shard, conditions, input.only));
     // A shard whose long answer waited for those of the others could give up on it.
-    const mayBeLong =
-      request.limitPerSeries === Infinity && request.tags.length === 0 && input.only === undefined;
-    if (mayBeLong) for (const source of sources) yield* source;
+    if (this.mayBeLong) for (const source of sources) yield* source;
     else yield* fanOut(sources);
+  }
+
+  private get mayBeLong(): boolean {
+    const { limitPerSeries, tags } = this.request;
+    return limitPerSeries === Infinity && tags.length === 0 && this.input.only === undefined;
   }
 
   private newBuilder(): BatchBuilder {
@@ -89,8 +109,9 @@ export class Scan {
       return this.read(shard, conditions, { series: new Set([short.series]) }, short.rowCount);
     };
 
-    const sql = conditions && this.statement(shard, conditions, only, choosesKeys);
-    for await (const writes of sql === null ? [] : this.stored(shard, sql)) {
+    const statementOf = (slice: readonly string[]): string | null =>
+      conditions && this.statement(shard, [...conditions, ...slice], only, choosesKeys);
+    for await (const writes of this.inSlices(shard, statementOf)) {
       for (let row = 0; row < writes.series.length; row++) {
         own?.feed(merger, writes, row);
         merger.add(writes, row);
@@ -124,6 +145,25 @@ export class Scan {
       (series) => directory.shards[series] === shard.number - 1 && (chosen?.has(series) ?? true),
     );
     return own;
+  }
+
+  private async *inSlices(
+    shard: Shard,
+    statementOf: (slice: readonly string[]) => string | null,
+  ): AsyncGenerator<Writes> {
+    const { cluster, definitions } = this.state;
+    const { rowCount } = definitions.schema.sizeOf(this.request.table);
+    const slices = new Slices(this.mayBeLong ? rowCount / cluster.shards.length : 0);
+    while (slices.conditions !== undefined) {
+      const sql = statementOf(slices.conditions);
+      if (sql === null) return;
+      let rowsRead = 0;
+      for await (const writes of this.stored(shard, sql)) {
+        rowsRead += writes.series.length;
+        yield writes;
+      }
+      slices.advance(rowsRead);
+    }
   }
 
   private async *stored(shard: Shard, sql: string): AsyncGenerator<Writes> {
