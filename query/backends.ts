@@ -24,8 +24,8 @@ export interface Client {
     | 'active'
   >;
   /** Hears of each statement that starts. */
-running?(statement: string): void;
-cancel(): void;
+  running?(statement: string): void;
+  cancel(): void;
   terminate(): void;
 }
 
@@ -45,7 +45,9 @@ export class Backends {
       ({ options: { client, backendPid: pid, database, user }, roleId, settings, block }) => {
         if (client === undefined) return [];
         const own = client.activity();
-        const query = rights.owns({ ownerId: roleId }) ? shownText(own.query) : '<insufficient privilege>';
+        const query = rights.owns({ ownerId: roleId })
+          ? shownText(own.query)
+          : '<insufficient privilege>';
         const applicationName = settings.get('application_name') ?? '';
         return [
           {
@@ -67,7 +69,7 @@ export class Backends {
   /** Returns whether there is such a connection. */
   signal(sender: Session, pid: number, action: 'cancel' | 'terminate'): boolean {
     sender.checkMayChange(`pg_${action}_backend()`);
-const target = [...this.sessions].find(
+    const target = [...this.sessions].find(
       ({ options }) => options.client !== undefined && options.backendPid === pid,
     );
     if (target === undefined) {
@@ -91,6 +93,8 @@ const target = [...this.sessions].find(
 
 /** A password must not be shown to whoever watches. */
 function shownText(sql: string): string {
-  const secretAt = /\b(create|alter)\s+(user|role|group)\b/i.test(sql) ? sql.search(/\bpassword\b/i) : -1;
+  const secretAt = /\b(create|alter)\s+(user|role|group)\b/i.test(sql)
+    ? sql.search(/\bpassword\b/i)
+    : -1;
   return sql.slice(0, secretAt < 0 ? MAX_SHOWN_LENGTH : Math.min(secretAt, MAX_SHOWN_LENGTH));
 }

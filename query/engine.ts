@@ -1,4 +1,3 @@
-import { Profiler } from './statistics/profiler.js';
 import { JobLog } from '../catalog/job-log.js';
 import { loadSeriesHash } from '../catalog/metric.js';
 import type { Pacer } from '../catalog/pacer.js';
@@ -12,6 +11,7 @@ import { listCasts } from './functions/casts.js';
 import type { CallContext } from './functions/scalar-function.js';
 import type { Origin } from './plan/bound.js';
 import { loadSqlGrammar } from './sql/parse.js';
+import { Profiler } from './statistics/profiler.js';
 import { Usage } from './usage.js';
 
 export interface ResultColumn {
@@ -42,7 +42,7 @@ export class Engine {
   readonly plans: PlanCache;
   readonly backends = new Backends();
   readonly usage = new Usage();
-readonly profiler = new Profiler();
+  readonly profiler = new Profiler();
   readonly jobLog = new JobLog();
   readonly casts = listCasts();
   readonly startUs = Date.now() * 1000;

@@ -1,8 +1,8 @@
-import type { StatementLog } from './statement-figures.js';
 import { JobLog } from '../job-log.js';
 import type { Definitions } from '../relation.js';
 import type { TableDefinition } from '../table.js';
 import type { SqlType } from '../types/sql-type.js';
+import type { StatementLog } from './statement-figures.js';
 
 export interface FunctionSummary {
   readonly kind: 'scalar' | 'aggregate' | 'window' | 'table' | 'fill' | 'procedure';
@@ -76,9 +76,9 @@ export interface CatalogSource {
   settings(): readonly SettingSummary[];
   activity(): readonly Activity[];
   readonly jobs: JobLog;
-readonly statements: StatementLog;
-/** Throws in a session that may change nothing, not even outside the data. */
-checkMayChange(action: string): void;
+  readonly statements: StatementLog;
+  /** Throws in a session that may change nothing, not even outside the data. */
+  checkMayChange(action: string): void;
   retentionOf(
     table: TableDefinition,
   ): { readonly durationUs: number; readonly source: string } | null;

@@ -1,5 +1,13 @@
 /** `plan` is the sum of the three before it, and `whole` that of `parse`, `plan` and `exec`. */
-export const TIMED_STAGES = ['parse', 'validate', 'optimize', 'physical', 'plan', 'exec', 'whole'] as const;
+export const TIMED_STAGES = [
+  'parse',
+  'validate',
+  'optimize',
+  'physical',
+  'plan',
+  'exec',
+  'whole',
+] as const;
 
 export type TimedStage = (typeof TIMED_STAGES)[number];
 

@@ -1,10 +1,10 @@
-import type { Profile } from '../execute/profile.js';
-import type { ReadSql, StatementText } from '../statistics/statement-text.js';
 import { unlessInvalid } from '../../catalog/errors.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Store } from '../../storage/store.js';
 import { type CompiledQuery, compileQuery } from '../compile.js';
+import type { Profile } from '../execute/profile.js';
 import type { CallContext } from '../functions/scalar-function.js';
+import type { ReadSql, StatementText } from '../statistics/statement-text.js';
 import type { Query } from '../tree/query.js';
 import { liftLiterals } from './lift-literals.js';
 import { watchMoment } from './watch-moment.js';
@@ -27,13 +27,13 @@ export interface Shape {
 export interface ReadyQuery extends CompiledQuery {
   readonly parameters: readonly Value[];
   readonly nodeTypes: ReadonlySet<string>;
-readonly text: StatementText;
+  readonly text: StatementText;
 }
 
 interface Entry {
   readonly compiled: CompiledQuery;
   readonly nodeTypes: ReadonlySet<string>;
-readonly text: StatementText;
+  readonly text: StatementText;
   /** For each string of the shape: its text if the plan holds it, or its type as a parameter. */
   readonly strings: readonly (string | SqlType)[];
 }
@@ -75,7 +75,9 @@ export class PlanCache {
   add(
     shape: Shape,
     query: Query,
-    { nodeTypes, text: written }: ReadSql, context: CallContext, profile?: Profile,
+    { nodeTypes, text: written }: ReadSql,
+    context: CallContext,
+    profile?: Profile,
   ): ReadyQuery | undefined {
     const lifted: number[] = [];
     const general = liftLiterals(query, ({ span, text }) => {
@@ -88,12 +90,17 @@ export class PlanCache {
     return unlessInvalid(() => {
       const parameterTypes: SqlType[] = [];
       const watch = watchMoment(context);
-      const compiled = compileQuery(general, {
-        definitions: this.store.definitions,
-        context: watch.context,
-        parameterTypes,
-        parameterValues: null,
-        starLimits: new Map() }, profile);
+      const compiled = compileQuery(
+        general,
+        {
+          definitions: this.store.definitions,
+          context: watch.context,
+          parameterTypes,
+          parameterValues: null,
+          starLimits: new Map(),
+        },
+        profile,
+      );
       const strings = shape.strings.map(({ text }, i) =>
         lifted.includes(i) ? parameterTypes[lifted.indexOf(i)] : text,
       );

@@ -1,4 +1,3 @@
-import type { StatementText } from '../statistics/statement-text.js';
 import type { SqlStateCode } from '../../catalog/errors.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import type { Batch } from '../../catalog/vector.js';
@@ -6,6 +5,7 @@ import type { CopyIn } from '../copy/copy-from.js';
 import type { RowEncoder } from '../copy/encode-rows.js';
 import type { ResultColumn, Rows } from '../engine.js';
 import { streamOf } from '../execute/run.js';
+import type { StatementText } from '../statistics/statement-text.js';
 import type { Statement } from '../tree/statement.js';
 
 export interface Notice {
@@ -21,8 +21,8 @@ export interface Prepared {
   /** `null` for a statement that gives no rows. */
   readonly columns: readonly ResultColumn[] | null;
   readonly starLimits: Map<number, number>;
-/** With its text, a statement is counted by the profiler. */
-readonly text?: StatementText;
+  /** With its text, a statement is counted by the profiler. */
+  readonly text?: StatementText;
 }
 
 /** A prepared statement as a connection keeps it. Text with no statement has `null`. */
@@ -42,8 +42,8 @@ export interface Outcome {
   readonly rows: Rows | null;
   /** Set where data is to be exchanged with the client before the statement is done. */
   readonly copy?: CopyIn | CopyOut;
-/** For a statement that has changed rows: how many. */
-readonly changedCount?: number;
+  /** For a statement that has changed rows: how many. */
+  readonly changedCount?: number;
   /** The command tag, given how many rows were sent or received. */
   tag(rowCount: number): string;
 }

@@ -59,7 +59,8 @@ export async function runCommand(
     case 'execute': {
       const prepared = preparedNamed(session, command.name);
       // The profiler counts the EXECUTE, and so not what it runs.
-return session.execute({ ...prepared, text: undefined },
+      return session.execute(
+        { ...prepared, text: undefined },
         await evaluateArguments(session, command, prepared, execution),
         signal,
       );

@@ -59,7 +59,6 @@ function isRead(statement: Statement): boolean {
   return statement.kind === 'query' || statement.kind === 'show';
 }
 
-
 /** One client's state between statements: its settings and its transaction. It must be closed. */
 export class Session {
   readonly database: string;
@@ -99,8 +98,8 @@ export class Session {
       jobs: engine.jobLog,
       retentionOf: (table) => engine.store.retentionOf(table),
       activity: () => engine.backends.activity(new Rights(engine.store.definitions, roleId)),
-statements: engine.profiler,
-checkMayChange: (action) => this.checkMayChange(action),
+      statements: engine.profiler,
+      checkMayChange: (action) => this.checkMayChange(action),
     });
     if (!new Rights(engine.store.definitions, roleId).superuser)
       settings.fix('is_superuser', 'off');
@@ -140,7 +139,11 @@ checkMayChange: (action) => this.checkMayChange(action),
   }
 
   /** Finds the types of a statement's parameters and results, without running it. */
-  prepare(statement: Statement, declared: readonly (SqlType | undefined)[], text?: StatementText): Prepared {
+  prepare(
+    statement: Statement,
+    declared: readonly (SqlType | undefined)[],
+    text?: StatementText,
+  ): Prepared {
     this.checkUsable(statement);
     const execution: Execution = {
       parameterTypes: [...declared],
@@ -169,8 +172,8 @@ checkMayChange: (action) => this.checkMayChange(action),
     if (known) {
       usage.countTranslated(known.nodeTypes);
       const trace = this.trace(known.text, signal);
-const rows = this.start(known, known.parameters, signal);
-yield selected(trace?.followRows(rows) ?? rows);
+      const rows = this.start(known, known.parameters, signal);
+      yield selected(trace?.followRows(rows) ?? rows);
       return;
     }
 
@@ -182,10 +185,17 @@ yield selected(trace?.followRows(rows) ?? rows);
       const alone = shape !== null && statements.length === 1 && statement.kind === 'query';
       const trace = this.trace(text, signal);
       const profile = trace && new StageProfile();
-      const ready = alone ? plans.add(shape, statement.query, read, this.context(), profile) : undefined;
+      const ready = alone
+        ? plans.add(shape, statement.query, read, this.context(), profile)
+        : undefined;
       const started = ready
         ? selected(this.start(ready, ready.parameters, signal))
-        : await this.execute({ statement, parameterTypes: [], starLimits: new Map() }, [], signal, profile);
+        : await this.execute(
+            { statement, parameterTypes: [], starLimits: new Map() },
+            [],
+            signal,
+            profile,
+          );
       const outcome = trace?.follow(started, profile) ?? started;
       // The last write's tag must not be seen before it is known to have been committed.
       if (i === statements.length - 1 && outcome.rows === null && outcome.copy === undefined)
@@ -203,7 +213,13 @@ yield selected(trace?.followRows(rows) ?? rows);
     this.checkUsable(statement);
     const trace = this.trace(text, signal);
     const profile = given ?? (trace && new StageProfile());
-    const started = runStatement(this, statement, { parameterTypes: [...parameterTypes], parameters, starLimits, signal, profile });
+    const started = runStatement(this, statement, {
+      parameterTypes: [...parameterTypes],
+      parameters,
+      starLimits,
+      signal,
+      profile,
+    });
     return trace ? started.then((outcome) => trace.follow(outcome, profile)) : started;
   }
 
@@ -232,7 +248,7 @@ yield selected(trace?.followRows(rows) ?? rows);
   }
 
   checkUsable(statement: Statement): void {
-if (!isRead(statement)) this.checkMayChange('anything but a query');
+    if (!isRead(statement)) this.checkMayChange('anything but a query');
     const recovers =
       statement.kind === 'transaction' &&
       ['commit', 'rollback', 'rollbackTo'].includes(statement.control.action);
@@ -245,7 +261,10 @@ if (!isRead(statement)) this.checkMayChange('anything but a query');
 
   checkMayChange(action: string): void {
     if (this.options.onlyReads)
-      throw new SydraError(SqlState.readOnlySqlTransaction, `cannot execute ${action} in a read-only request`);
+      throw new SydraError(
+        SqlState.readOnlySqlTransaction,
+        `cannot execute ${action} in a read-only request`,
+      );
   }
 
   writable(action: string): Transaction {

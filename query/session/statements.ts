@@ -70,7 +70,7 @@ export async function runStatement(
         statement.modification,
       );
       const tag = `${verb === 'INSERT' ? 'INSERT 0' : verb} ${rowCount}`;
-return { ...done(tag, columns, returned), changedCount: rowCount };
+      return { ...done(tag, columns, returned), changedCount: rowCount };
     }
     case 'points': {
       const { change, place } = statement;

@@ -1,4 +1,3 @@
-import { StageProfile } from '../statistics/trace.js';
 import { SqlState, type SqlStateCode, SydraError } from '../../catalog/errors.js';
 import { Pacer } from '../../catalog/pacer.js';
 import { RoleId } from '../../catalog/role.js';
@@ -12,6 +11,7 @@ import { Profile, timed } from '../execute/profile.js';
 import type { Run } from '../execute/run.js';
 import { type Modified, Modifier } from '../modify/modify.js';
 import { PreparedInsert } from '../modify/prepared-insert.js';
+import { StageProfile } from '../statistics/trace.js';
 import type { AccessChange } from '../tree/access.js';
 import type { Definition } from '../tree/definition.js';
 import type { Modification } from '../tree/modification.js';
@@ -176,7 +176,7 @@ export class Writes implements Definer {
   private preparedInsert(statement: Modification): PreparedInsert | null {
     const { session, execution } = this;
     const showsPlan = execution.profile && !(execution.profile instanceof StageProfile);
-if (execution.parameterTypes.length === 0 || showsPlan) return null;
+    if (execution.parameterTypes.length === 0 || showsPlan) return null;
     const [definitions, settings] = [
       this.transaction.definitions.version,
       session.settings.version,

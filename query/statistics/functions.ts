@@ -21,7 +21,12 @@ function switchTo(name: string, enabled: boolean): ScalarFunction {
 }
 
 /** As in PostgreSQL, a zero matches all. */
-function reset(context: CallContext, roleId = 0, databaseId = 0, queryId: number | bigint = 0): string {
+function reset(
+  context: CallContext,
+  roleId = 0,
+  databaseId = 0,
+  queryId: number | bigint = 0,
+): string {
   const { definitions } = context.catalog.source;
   const id = BigInt(queryId);
   const log = controlled(context, 'pg_stat_statements_reset');

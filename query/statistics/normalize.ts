@@ -19,10 +19,16 @@ interface Piece {
   /** `null` for a constant or a parameter. */
   readonly text: string | null;
   readonly spaced: boolean;
+  /** Of a SQL number. */
+  readonly digits?: string;
 }
 
 const MORE = '/*, ... */';
 const NUMBER = /\$\d+|(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?/iy;
+const INSERT_HEAD = /^\s*insert\s(?:[\w\s.,()]|"[^"]*")*?\bvalues\s*/i;
+/** With the comma after it. It has no bracket, comment, quoted name, or string but the plain kind. */
+const PLAIN_ROW = /\([^'"()$/-]*(?:(?:'[^'\\]*'|-(?!-)|\$\d)[^'"()$/-]*){0,4000}\)\s*,\s*/y;
+const LIST_BOUNDS = /^(by|select|returning)$/i;
 const SYDRAQL_CONSTANTS = new Set(['timestamp', 'duration', 'number', 'string', 'regex']);
 
 /**
@@ -30,7 +36,11 @@ const SYDRAQL_CONSTANTS = new Set(['timestamp', 'duration', 'number', 'string', 
  * or of the rows of VALUES. The text must be one statement that has been parsed.
  */
 export function fingerprintOf(language: Language, statement: string): Fingerprint {
-  const pieces = shortenLists(language === 'sql' ? sqlPieces(statement) : sydraqlPieces(statement));
+  const pieces = shortenLists(
+    language === 'sql'
+      ? withPositions(sqlPieces(withFewRows(statement)))
+      : sydraqlPieces(statement),
+  );
   let [text, canonical, count] = ['', '', 0];
   for (const piece of pieces) {
     if (text.length < STATISTICS_LIMITS.textLength)
@@ -46,17 +56,26 @@ export function fingerprintOf(language: Language, statement: string): Fingerprin
   return { language, id, key: id.toString(36), text: kept };
 }
 
+/** Only for speed: the thousands of rows that `shortenLists` would drop need not become tokens. */
+function withFewRows(sql: string): string {
+  const head = INSERT_HEAD.exec(sql.slice(0, STATISTICS_LIMITS.textLength));
+  if (head === null) return sql;
+  const ends: number[] = [];
+  for (PLAIN_ROW.lastIndex = head[0].length; PLAIN_ROW.test(sql);) ends.push(PLAIN_ROW.lastIndex);
+  return ends.length < 2 ? sql : sql.slice(0, ends[0]) + sql.slice(ends.at(-1));
+}
+
 function sqlPieces(sql: string): Piece[] {
   const pieces: Piece[] = [];
   let end = 0;
   forEachToken(sql, (token, start) => {
     if (start < end || token === ';') return;
     const spaced = start > end;
-const tokenEnd = endOfToken(sql, start, token);
+    const tokenEnd = endOfToken(sql, start, token);
     NUMBER.lastIndex = start;
     if (NUMBER.test(sql)) {
       end = NUMBER.lastIndex;
-      addConstant(pieces, spaced);
+      addConstant(pieces, spaced, token === '$' ? undefined : sql.slice(start, end));
     } else if (token[0] === "'" || token[0] === '$' || token === "e'") {
       // A doubled quote comes as two strings.
       if (spaced || pieces.at(-1)?.text !== null) pieces.push({ text: null, spaced });
@@ -102,9 +121,28 @@ function sydraqlPieces(text: string): Piece[] {
 }
 
 /** A minus that follows an operator, a comma or an opening bracket is the constant's own. */
-function addConstant(pieces: Piece[], spaced: boolean): void {
+function addConstant(pieces: Piece[], spaced: boolean, digits?: string): void {
   const isSigned = pieces.at(-1)?.text === '-' && /^[(,[=<>+*/]$/.test(pieces.at(-2)?.text ?? '');
-  pieces.push({ text: null, spaced: isSigned ? (pieces.pop()?.spaced ?? false) : spaced });
+  pieces.push({ text: null, spaced: isSigned ? (pieces.pop()?.spaced ?? false) : spaced, digits });
+}
+
+/** A number that is an item of GROUP BY or ORDER BY names a column, and is no constant. */
+function withPositions(pieces: Piece[]): Piece[] {
+  /** For each open bracket, whether such a list has begun within it. */
+  const inList = [false];
+  for (const [i, { text, spaced, digits }] of pieces.entries()) {
+    if (text === '(' || text === '[') inList.push(false);
+    else if (text === ')' || text === ']') inList.pop();
+    else if (text !== null && LIST_BOUNDS.test(text)) inList[inList.length - 1] = text.length === 2;
+    else if (
+      digits !== undefined &&
+      inList.at(-1) &&
+      /^(,|by)$/i.test(pieces[i - 1].text ?? '') &&
+      /^[\w,)]/.test(pieces[i + 1]?.text ?? ',')
+    )
+      pieces[i] = { text: digits, spaced };
+  }
+  return pieces;
 }
 
 function shortenLists(pieces: readonly Piece[]): Piece[] {
@@ -126,7 +164,11 @@ type Ends = [ofFirstItem: number, ofList: number];
 
 function constants(pieces: readonly Piece[], start: number): Ends {
   let end = start + 1;
-  while (pieces[start]?.text === null && pieces[end]?.text === ',' && pieces[end + 1].text === null)
+  while (
+    pieces[start]?.text === null &&
+    pieces[end]?.text === ',' &&
+    pieces[end + 1]?.text === null
+  )
     end += 2;
   return [start + 1, end];
 }

@@ -1,9 +1,16 @@
-import { type StatementFigures, type StatementLog, TIMED_STAGES, type TimedStage } from '../../catalog/system/statement-figures.js';
+import {
+  type StatementFigures,
+  type StatementLog,
+  TIMED_STAGES,
+  type TimedStage,
+} from '../../catalog/system/statement-figures.js';
 import type { Stage } from '../execute/profile.js';
 import type { SessionOptions } from '../session/session.js';
 import { STATISTICS_LIMITS } from './limits.js';
-import type { Fingerprint } from './normalize.js';
+import { type Fingerprint, fingerprintOf, type Language } from './normalize.js';
 import { TimeSummary } from './time-summary.js';
+
+const RECENT_TEXTS = 256;
 
 /** A statement that has finished. */
 export interface Call {
@@ -16,12 +23,18 @@ export interface Call {
 
 class Entry implements StatementFigures {
   readonly protocols = new Set<string>();
-  readonly times = Object.fromEntries(TIMED_STAGES.map((stage) => [stage, new TimeSummary()])) as Record<TimedStage, TimeSummary>;
+  readonly times = Object.fromEntries(
+    TIMED_STAGES.map((stage) => [stage, new TimeSummary()]),
+  ) as Record<TimedStage, TimeSummary>;
   rowCount = 0;
   /** Calls, halved at each eviction, so that what was busy long ago gives way in the end. */
   use = 0;
 
-  constructor(readonly roleId: number, readonly database: string, readonly fingerprint: Fingerprint) {}
+  constructor(
+    readonly roleId: number,
+    readonly database: string,
+    readonly fingerprint: Fingerprint,
+  ) {}
 
   add({ stageMs, execMs, rowCount }: Call): void {
     const { times } = this;
@@ -48,11 +61,24 @@ export class Profiler implements StatementLog {
   /** By fingerprint. Few roles and databases share one. */
   private readonly entries = new Map<string, Entry[]>();
   private count = 0;
+  private readonly recent = new Map<string, Fingerprint>();
+
+  /** A driver sends the same text for each run of a statement with parameters. */
+  fingerprintOf(language: Language, text: string): Fingerprint {
+    if (text.length > STATISTICS_LIMITS.textLength) return fingerprintOf(language, text);
+    let found = this.recent.get(text);
+    if (found?.language === language) return found;
+    if (this.recent.size >= RECENT_TEXTS) this.recent.clear();
+    this.recent.set(text, (found = fingerprintOf(language, text)));
+    return found;
+  }
 
   record({ roleId, database, protocol = 'postgres' }: SessionOptions, call: Call): void {
     if (!this.enabled) return;
     const { fingerprint } = call;
-    let entry = this.entries.get(fingerprint.key)?.find((each) => each.roleId === roleId && each.database === database);
+    let entry = this.entries
+      .get(fingerprint.key)
+      ?.find((each) => each.roleId === roleId && each.database === database);
     if (entry === undefined) {
       if (this.count >= STATISTICS_LIMITS.statements) this.evict();
       this.keep((entry = new Entry(roleId, database, fingerprint)));

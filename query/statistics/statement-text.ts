@@ -2,7 +2,8 @@ import { parseSql, type Translation } from '../sql/parse.js';
 import { forEachToken } from '../sql/tokens.js';
 import { parseSydraql } from '../sydraql/parse.js';
 import type { SydraqlStatement } from '../tree/statement.js';
-import { type Fingerprint, fingerprintOf, type Language } from './normalize.js';
+import type { Fingerprint, Language } from './normalize.js';
+import type { Profiler } from './profiler.js';
 
 /** One statement as a client wrote it. It stays with the tree or plan that was made from it. */
 export class StatementText {
@@ -14,8 +15,8 @@ export class StatementText {
     private parseMs: number,
   ) {}
 
-  get fingerprint(): Fingerprint {
-    return (this.known ??= fingerprintOf(this.language, this.written));
+  fingerprint(profiler: Profiler): Fingerprint {
+    return (this.known ??= profiler.fingerprintOf(this.language, this.written));
   }
 
   /** A statement that is prepared once and run many times is charged its parsing once. */
@@ -45,7 +46,7 @@ export function readSql(sql: string): (() => ReadSql)[] {
     const resumedMs = performance.now();
     const { statement, nodeTypes } = translate();
     const parseMs = shareMs + performance.now() - resumedMs;
-    return { statement, nodeTypes, text: new StatementText('sql', texts[i], parseMs) };
+    return { statement, nodeTypes, text: new StatementText('sql', texts[i] ?? sql, parseMs) };
   });
 }
 

@@ -34,7 +34,7 @@ export class Trace implements Call {
     text: StatementText,
     private readonly signal: AbortSignal,
   ) {
-    this.fingerprint = text.fingerprint;
+    this.fingerprint = text.fingerprint(session.engine.profiler);
     this.parseMs = text.takeParseMs();
     this.startedMs = performance.now();
   }

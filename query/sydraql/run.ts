@@ -3,13 +3,15 @@ import type { Rows } from '../engine.js';
 import { Profile } from '../execute/profile.js';
 import { findSeriesById } from '../series/series-ids.js';
 import { Session } from '../session/session.js';
-import type { SydraqlStatement } from '../tree/statement.js';
 import type { ReadSydraql } from '../statistics/statement-text.js';
+import type { SydraqlStatement } from '../tree/statement.js';
 
 /** Runs one statement as a request of its own. Every statement gives rows. */
 export async function executeSydraql(
   session: Session,
-  { statement, text }: ReadSydraql, signal: AbortSignal, profile?: Profile,
+  { statement, text }: ReadSydraql,
+  signal: AbortSignal,
+  profile?: Profile,
 ): Promise<Rows> {
   await indexSeries(session, statement, signal);
   const { rows } = await session.execute(

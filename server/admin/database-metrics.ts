@@ -69,7 +69,8 @@ function queryMetrics({ engine: { usage, backends } }: Services): MetricFamily[]
     figure(
       'sydradb_postgres_connections',
       'PostgreSQL clients that are logged in.',
-      () => [...backends.sessions].filter(({ options }) => options.client && !options.protocol).length,
+      () =>
+        [...backends.sessions].filter(({ options }) => options.client && !options.protocol).length,
     ),
   ];
 }

@@ -1,4 +1,3 @@
-import { RequestClient } from '../http/request-client.js';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z, type ZodObject } from 'zod';
 import { Pacer } from '../../catalog/pacer.js';
@@ -12,11 +11,8 @@ import {
   parameter,
   readQuery,
 } from '../http/parameters.js';
-import {
-  countAsQuery,
-  newSession,
-  type RequestSessionOptions,
-} from '../http/request-session.js';
+import { RequestClient } from '../http/request-client.js';
+import { countAsQuery, newSession, type RequestSessionOptions } from '../http/request-session.js';
 import type { Services } from '../http/services.js';
 import { readJsonBody } from './json/json-input.js';
 import type { RouteDescription } from './openapi/description.js';
@@ -45,7 +41,7 @@ export class ApiCall<Query = unknown, Body = unknown> {
   /** Set by a route whose answer has room for an error that comes after its status was sent. */
   endWithError: ((error: HttpError) => string) | undefined;
   private readonly client: RequestClient;
-private readonly cleanUps: (() => void)[] = [];
+  private readonly cleanUps: (() => void)[] = [];
 
   constructor(
     readonly services: Services,
@@ -56,7 +52,7 @@ private readonly cleanUps: (() => void)[] = [];
     readonly body: Body,
   ) {
     this.client = new RequestClient(reply);
-this.signal = this.client.signal;
+    this.signal = this.client.signal;
     this.pacer = new Pacer(this.signal);
   }
 

@@ -1,7 +1,7 @@
+import type { FastifyInstance } from 'fastify';
 import { addConsoleRoutes } from '../console/console-routes.js';
 import { addMcpRoute } from '../mcp/mcp-route.js';
 import { addServerRoute } from './server-route.js';
-import type { FastifyInstance } from 'fastify';
 
 import { addCompatRoutes } from '../http/compat-routes.js';
 import { addIngestRoutes } from '../http/ingest-routes.js';
@@ -29,7 +29,7 @@ export function addApiRoutes(app: FastifyInstance, services: Services): void {
   addTailRoute(app, services);
   addGrafanaRoutes(app, services);
   addCompatRoutes(app, services);
-addMcpRoute(app, services);
-addServerRoute(app, services);
-addConsoleRoutes(app);
+  addMcpRoute(app, services);
+  addServerRoute(app, services);
+  addConsoleRoutes(app);
 }

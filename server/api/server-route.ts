@@ -13,7 +13,9 @@ const SERVER = z.object({
   has_credentials: z.boolean(),
   databases: z.array(z.string()),
   gateway_database: z.string().describe('Where `gateway_requests` is.'),
-  figures: z.record(z.string(), z.number()).describe('Those of `/metrics`, each summed over its labels, without buckets.'),
+  figures: z
+    .record(z.string(), z.number())
+    .describe('Those of `/metrics`, each summed over its labels, without buckets.'),
   running: z
     .array(
       z.object({
@@ -28,7 +30,11 @@ const SERVER = z.object({
     .describe('The active rows of `pg_stat_activity`.'),
 });
 
-const api = { tag: 'Server', summary: 'Who the caller is, and what the server is doing', answer: SERVER };
+const api = {
+  tag: 'Server',
+  summary: 'Who the caller is, and what the server is doing',
+  answer: SERVER,
+};
 
 /** It runs no statement, so that watching a server adds nothing to its figures. */
 export function addServerRoute(app: FastifyInstance, services: Services): void {

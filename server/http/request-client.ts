@@ -24,7 +24,10 @@ export class RequestClient implements Client {
   }
 
   activity(): ReturnType<Client['activity']> {
-    const { startUs, reply: { request } } = this;
+    const {
+      startUs,
+      reply: { request },
+    } = this;
     const exchange = exchangeOf(request.raw) as ReturnType<typeof exchangeOf> | undefined;
     return {
       address: exchange?.client.address ?? null,

@@ -1,18 +1,18 @@
-import type { RequestClient } from './request-client.js';
 import type { FastifyReply } from 'fastify';
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { Engine } from '../../query/engine.js';
 import { Session, type SessionOptions } from '../../query/session/session.js';
 import { Settings } from '../../query/session/settings.js';
 import type { Identity } from '../access/access.js';
+import type { RequestClient } from './request-client.js';
 
 import { whenClosed } from './reply-close.js';
 
 export interface RequestSessionOptions extends Pick<SessionOptions, 'protocol' | 'onlyReads'> {
-/** With one, the session is in `pg_stat_activity`. */
-readonly client?: RequestClient;
-/** For a write, which makes the database that it names. */
-readonly makesDatabase?: boolean;
+  /** With one, the session is in `pg_stat_activity`. */
+  readonly client?: RequestClient;
+  /** For a write, which makes the database that it names. */
+  readonly makesDatabase?: boolean;
   readonly database: string;
   readonly writable?: boolean;
   readonly notify?: SessionOptions['notify'];
@@ -27,7 +27,12 @@ export function requireDatabase({ store }: Engine, database: string): void {
 export function newSession(
   engine: Engine,
   identity: Identity,
-  { writable = false, makesDatabase = false, notify = () => undefined, ...options }: RequestSessionOptions,
+  {
+    writable = false,
+    makesDatabase = false,
+    notify = () => undefined,
+    ...options
+  }: RequestSessionOptions,
 ): Session {
   const { database, client, protocol = client ? 'http' : 'embedded' } = options;
   if (!makesDatabase) requireDatabase(engine, database);

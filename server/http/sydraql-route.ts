@@ -53,7 +53,12 @@ export function addSydraqlRoute(app: FastifyInstance, { engine, log }: Services)
       // As any write over HTTP does, an insert makes the database that it names.
       const makesDatabase = statement.kind === 'points' && statement.change.kind === 'insert';
       const client = new RequestClient(reply);
-      const session = newSession(engine, request.identity, { database, writable: true, makesDatabase, client });
+      const session = newSession(engine, request.identity, {
+        database,
+        writable: true,
+        makesDatabase,
+        client,
+      });
       let rows: Rows | undefined;
       try {
         const startedMs = performance.now();

@@ -13,7 +13,10 @@ const PASSED_HEADERS = ['accept', 'mcp-protocol-version'];
 
 /** Answers one HTTP request's JSON-RPC messages. */
 export async function answerMcp(caller: Caller, body: Buffer): Promise<Response> {
-  const server = new McpServer({ name: 'sydradb', version: VERSION }, { instructions: INSTRUCTIONS });
+  const server = new McpServer(
+    { name: 'sydradb', version: VERSION },
+    { instructions: INSTRUCTIONS },
+  );
   addTools(server, caller);
   const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
   await server.connect(transport);
@@ -24,7 +27,9 @@ export async function answerMcp(caller: Caller, body: Buffer): Promise<Response>
     if (typeof value === 'string') headers.set(name, value);
   }
   try {
-    return await transport.handleRequest(new Request('http://localhost/mcp', { method: 'POST', headers, body: body.toString() }));
+    return await transport.handleRequest(
+      new Request('http://localhost/mcp', { method: 'POST', headers, body: body.toString() }),
+    );
   } finally {
     await server.close();
   }

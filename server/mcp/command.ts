@@ -5,7 +5,10 @@ export function addMcpCommand(program: Command): void {
   program
     .command('mcp')
     .description('serve the Model Context Protocol on standard input and output')
-    .option('--user <name>', "act as this role of the running server, with the password in PGPASSWORD")
+    .option(
+      '--user <name>',
+      'act as this role of the running server, with the password in PGPASSWORD',
+    )
     .action(async ({ user }: { user?: string }) => {
       const config = loadConfig(program.opts());
       await (await import('./stdio.js')).serveStdio(config, user);

@@ -19,7 +19,10 @@ export function addMcpRoute(app: FastifyInstance, services: Services): void {
     // The SDK takes longer to load than all the rest of the server.
     const { answerMcp } = await import('./answer.js');
     const answer = await answerMcp({ services, request, reply }, body);
-    return reply.code(answer.status).type('application/json').send(await answer.text());
+    return reply
+      .code(answer.status)
+      .type('application/json')
+      .send(await answer.text());
   });
 
   app.route({
@@ -27,7 +30,11 @@ export function addMcpRoute(app: FastifyInstance, services: Services): void {
     url: '/mcp',
     handler(_request, reply) {
       reply.header('allow', 'POST');
-      throw new HttpError(405, 'method_not_allowed', '/mcp has no event stream and no sessions; use POST');
+      throw new HttpError(
+        405,
+        'method_not_allowed',
+        '/mcp has no event stream and no sessions; use POST',
+      );
     },
   });
 }

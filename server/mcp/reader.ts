@@ -26,7 +26,10 @@ export interface Table {
 
 /** Runs one tool's queries with the caller's rights, in a session that can change nothing. */
 export class Reader {
-  private constructor(readonly session: Session, private readonly signal: AbortSignal) {}
+  private constructor(
+    readonly session: Session,
+    private readonly signal: AbortSignal,
+  ) {}
 
   static async use<T>(
     { services, request, reply }: Caller,
@@ -34,9 +37,17 @@ export class Reader {
     work: (reader: Reader) => Promise<T> | T,
   ): Promise<T> {
     const client = new RequestClient(reply);
-    const session = newSession(services.engine, request.identity, { database, client, protocol: 'mcp', onlyReads: true });
+    const session = newSession(services.engine, request.identity, {
+      database,
+      client,
+      protocol: 'mcp',
+      onlyReads: true,
+    });
     const { timeoutMs } = MCP_LIMITS;
-    const timer = setTimeout(() => client.cancel(`a tool may run for at most ${timeoutMs / 1000} seconds`), timeoutMs);
+    const timer = setTimeout(
+      () => client.cancel(`a tool may run for at most ${timeoutMs / 1000} seconds`),
+      timeoutMs,
+    );
     try {
       return await work(new Reader(session, client.signal));
     } finally {
@@ -51,7 +62,10 @@ export class Reader {
     try {
       const outcome = await command.start(language, text, []);
       const types = (outcome.rows?.columns ?? []).map(({ type }) => type);
-      const columns = (outcome.rows?.columns ?? []).map(({ name, type }) => ({ name, type: type.displayName }));
+      const columns = (outcome.rows?.columns ?? []).map(({ name, type }) => ({
+        name,
+        type: type.displayName,
+      }));
       const context = session.context();
       const rows: (string | null)[][] = [];
       let length = 0;

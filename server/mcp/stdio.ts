@@ -1,5 +1,10 @@
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
-import { ErrorCode, isJSONRPCRequest, type JSONRPCMessage, type JSONRPCRequest } from '@modelcontextprotocol/sdk/types.js';
+import {
+  ErrorCode,
+  isJSONRPCRequest,
+  type JSONRPCMessage,
+  type JSONRPCRequest,
+} from '@modelcontextprotocol/sdk/types.js';
 import { messageOf } from '../../catalog/errors.js';
 import { existingDataFolder, findServer, type ServerClient } from '../cli/server-client.js';
 import { withDatabase } from '../cli/with-database.js';
@@ -21,7 +26,8 @@ export async function serveStdio(config: Config, user: string | undefined): Prom
       client.json({ method: 'POST', path: '/mcp', headers, body: JSON.stringify(request) });
     const server = findServer(config);
     if (server !== undefined) return post(server);
-    if (user !== undefined) throw new Error('--user needs a running server, and none holds the data folder');
+    if (user !== undefined)
+      throw new Error('--user needs a running server, and none holds the data folder');
     const answer = folderTurn.then(() => withDatabase(config, 'existing', post));
     folderTurn = answer.catch(() => undefined);
     return answer;

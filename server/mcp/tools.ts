@@ -14,7 +14,10 @@ import { describeTable, listTables } from './table-descriptions.js';
 
 const annotations = { readOnlyHint: true, openWorldHint: false };
 const database = z.string().min(1).default(DEFAULT_DATABASE);
-const time = z.union([z.string(), z.number()]).transform(String).describe('RFC 3339, or epoch seconds.');
+const time = z
+  .union([z.string(), z.number()])
+  .transform(String)
+  .describe('RFC 3339, or epoch seconds.');
 
 export function addTools(server: McpServer, caller: Caller): void {
   /** A failure is a result too, so that the model can read it and try again. */
@@ -27,15 +30,22 @@ export function addTools(server: McpServer, caller: Caller): void {
       return { content: [{ type: 'text', text: JSON.stringify(body) }], isError: true };
     }
   };
-  const read = (name: string, work: (reader: Reader) => Promise<object> | object): Promise<CallToolResult> =>
+  const read = (
+    name: string,
+    work: (reader: Reader) => Promise<object> | object,
+  ): Promise<CallToolResult> =>
     result(Reader.use(caller, name, work).then((answer) => JSON.stringify(answer)));
 
   server.registerTool(
     'list_tables',
     {
       title: 'List tables',
-      description: 'The tables and views of a database that you may read, and the names of all databases.',
-      inputSchema: { database, prefix: z.string().default('').describe('Only names that start with this.') },
+      description:
+        'The tables and views of a database that you may read, and the names of all databases.',
+      inputSchema: {
+        database,
+        prefix: z.string().default('').describe('Only names that start with this.'),
+      },
       annotations,
     },
     (input) => read(input.database, (reader) => listTables(reader, input.prefix)),
@@ -45,7 +55,8 @@ export function addTools(server: McpServer, caller: Caller): void {
     'describe_table',
     {
       title: 'Describe a table',
-      description: "A table's columns with their types and roles (time, tag or field), some values of each tag, its row count, and its first and last time.",
+      description:
+        "A table's columns with their types and roles (time, tag or field), some values of each tag, its row count, and its first and last time.",
       inputSchema: { database, table: z.string().describe('Its exact name, without quotes.') },
       annotations,
     },
@@ -56,7 +67,8 @@ export function addTools(server: McpServer, caller: Caller): void {
     'query',
     {
       title: 'Run a read-only query',
-      description: 'Runs SELECT, EXPLAIN or SHOW. Values come as the text that PostgreSQL gives, times in UTC. `truncated` says that there were more rows.',
+      description:
+        'Runs SELECT, EXPLAIN or SHOW. Values come as the text that PostgreSQL gives, times in UTC. `truncated` says that there were more rows.',
       inputSchema: {
         database,
         query: z.string().min(1),
@@ -65,18 +77,25 @@ export function addTools(server: McpServer, caller: Caller): void {
       },
       annotations,
     },
-    (input) => read(input.database, (reader) => reader.query(input.query, input.max_rows, input.language)),
+    (input) =>
+      read(input.database, (reader) => reader.query(input.query, input.max_rows, input.language)),
   );
 
   server.registerTool(
     'compare_windows',
     {
       title: 'Compare two windows',
-      description: 'One aggregate of one series in a window of time and in a baseline window, with the absolute and relative change. Both ends of a window are included.',
+      description:
+        'One aggregate of one series in a window of time and in a baseline window, with the absolute and relative change. Both ends of a window are included.',
       inputSchema: {
         database,
-        metric: z.string().describe("`table.field`, or the table's name alone for its field `value`."),
-        labels: z.record(z.string(), z.string()).default({}).describe("All of the series' tags, with their values."),
+        metric: z
+          .string()
+          .describe("`table.field`, or the table's name alone for its field `value`."),
+        labels: z
+          .record(z.string(), z.string())
+          .default({})
+          .describe("All of the series' tags, with their values."),
         start: time,
         end: time,
         baseline_start: time,
@@ -89,7 +108,11 @@ export function addTools(server: McpServer, caller: Caller): void {
   );
 }
 
-async function compareWindows({ services, request, reply }: Caller, db: string, input: object): Promise<string> {
+async function compareWindows(
+  { services, request, reply }: Caller,
+  db: string,
+  input: object,
+): Promise<string> {
   const body = checked(COMPARISON, input, (path) => `"${path}"`);
   const call = new ApiCall(services, request, reply, db, { db, ids: 'string' as const }, body);
   try {

@@ -103,11 +103,11 @@ export class ExtendedQuery {
       const { query } = prepared.statement;
       const start = (signal: AbortSignal): Rows => {
         const trace = this.session.trace(prepared.text, signal);
-const profile = trace && new StageProfile();
-const execution = { ...prepared, parameterTypes: [...types], parameters, signal, profile };
+        const profile = trace && new StageProfile();
+        const execution = { ...prepared, parameterTypes: [...types], parameters, signal, profile };
         const rows = this.session.query(query, execution);
         checkShape(prepared.columns ?? [], rows.columns);
-return trace?.followRows(rows, profile) ?? rows;
+        return trace?.followRows(rows, profile) ?? rows;
       };
       const cursor = this.session.cursors.add(name, () => new Cursor(start, false));
       this.boundCursors.set(cursor, { sql, binary });

@@ -12,13 +12,30 @@ t.test('constants, comments and lists leave the text', async (t) => {
     ['SELECT 1, 2.5e-3, .5, -4, a - 4, t1.c2;', 'SELECT $1, $2, $3, $4, a - $5, t1.c2'],
     [`SELECT 'it''s', E'a\\'b', $x$ ' $x$::text, $7`, 'SELECT $1, $2, $3::text, $4'],
     ['-- a\nSELECT /* b /* c */ */\n\t"x""1\'" FROM t', 'SELECT "x""1\'" FROM t'],
-    ['SELECT a IN (1, -2, 3), a IN (1, b), a IN (4)', 'SELECT a IN ($1 /*, ... */), a IN ($2, b), a IN ($3)'],
-    ["INSERT INTO t VALUES (now(), 'a'), (now(), NULL) RETURNING 1", 'INSERT INTO t VALUES (now(), $1) /*, ... */ RETURNING $2'],
+    [
+      'SELECT a IN (1, -2, 3), a IN (1, b), a IN (4)',
+      'SELECT a IN ($1 /*, ... */), a IN ($2, b), a IN ($3)',
+    ],
+    [
+      "INSERT INTO t VALUES (now(), 'a'), (now(), NULL) RETURNING 1",
+      'INSERT INTO t VALUES (now(), $1) /*, ... */ RETURNING $2',
+    ],
+    [
+      'SELECT f(1, 2) FROM t GROUP BY 1, g(a, 2), 3 + a ORDER BY 2 DESC, 1 LIMIT 5',
+      'SELECT f($1, $2) FROM t GROUP BY 1, g(a, $3), $4 + a ORDER BY 2 DESC, 1 LIMIT $5',
+    ],
+    [
+      `INSERT INTO "values" VALUES (-1, 'a'), (2, '), ('), (3, E'\\'), ('), ($1, f(4)), (5, 'b') ON CONFLICT DO NOTHING`,
+      'INSERT INTO "values" VALUES ($1, $2) /*, ... */ ON CONFLICT DO NOTHING',
+    ],
     ["ALTER USER a PASSWORD 'secret'", 'ALTER USER a PASSWORD $1'],
   ];
   for (const [sql, text] of cases) t.equal(fingerprintOf('sql', sql).text, text);
   t.equal(
-    fingerprintOf('sydraql', 'select a from m where time > now() - 5m and h =~ /^w/ and time < 2026-01-01;').text,
+    fingerprintOf(
+      'sydraql',
+      'select a from m where time > now() - 5m and h =~ /^w/ and time < 2026-01-01;',
+    ).text,
     'select a from m where time > now() - $1 and h =~ $2 and time < $3',
   );
 });
@@ -35,7 +52,21 @@ t.test('what makes two statements one', async (t) => {
 });
 
 t.test('no part of any string is kept', async (t) => {
-  const piece = fc.constantFrom("'", '\\', '$$', '--', '/*', '"', ';', '\n', 'é', 'İ', '😀', 'x', '1');
+  const piece = fc.constantFrom(
+    "'",
+    '\\',
+    '$$',
+    '--',
+    '/*',
+    '"',
+    ';',
+    '\n',
+    'é',
+    'İ',
+    '😀',
+    'x',
+    '1',
+  );
   const ways = [
     (text) => `'${text.replaceAll("'", "''")}'`,
     (text) => `E'${text.replace(/['\\]/g, '\\$&')}'`,
@@ -49,7 +80,11 @@ t.test('no part of any string is kept', async (t) => {
 });
 
 t.test("a summary's figures are those of its durations", async (t) => {
-  const durations = fc.array(fc.double({ min: 0.001, max: 1e6, noNaN: true }), { minLength: 1, maxLength: 400, size: 'max' });
+  const durations = fc.array(fc.double({ min: 0.001, max: 1e6, noNaN: true }), {
+    minLength: 1,
+    maxLength: 400,
+    size: 'max',
+  });
   const near = (a, b) => Math.abs(a - b) <= 1e-6 * Math.max(1, b);
   const property = fc.property(durations, (all) => {
     const summary = new TimeSummary();
@@ -59,8 +94,12 @@ t.test("a summary's figures are those of its durations", async (t) => {
     const variance = all.reduce((sum, each) => sum + (each - mean) ** 2, 0) / all.length;
     const ratio = summary.p99Ms / sorted[all.length - 1 - Math.floor(all.length / 100)];
     return (
-      summary.minMs === sorted[0] && summary.maxMs === sorted.at(-1) && near(summary.meanMs, mean) &&
-      near(summary.stddevMs, Math.sqrt(variance)) && ratio > 0.999_999 && ratio < 1.091
+      summary.minMs === sorted[0] &&
+      summary.maxMs === sorted.at(-1) &&
+      near(summary.meanMs, mean) &&
+      near(summary.stddevMs, Math.sqrt(variance)) &&
+      ratio > 0.999_999 &&
+      ratio < 1.091
     );
   });
   t.doesNotThrow(() => fc.assert(property, SEEDED));

@@ -22,42 +22,80 @@ async function connect(t, transport) {
 }
 
 function overHttp(t, url, headers) {
-  return connect(t, new StreamableHTTPClientTransport(new URL('/mcp', url), { requestInit: { headers } }));
+  return connect(
+    t,
+    new StreamableHTTPClientTransport(new URL('/mcp', url), { requestInit: { headers } }),
+  );
 }
 
 function overStdio(t, args, env = {}) {
   const [command, main] = SYDRADB;
-  return connect(t, new StdioClientTransport({ command, args: [main, 'mcp', ...args], env, cwd: temporaryFolder() }));
+  return connect(
+    t,
+    new StdioClientTransport({
+      command,
+      args: [main, 'mcp', ...args],
+      env,
+      cwd: temporaryFolder(),
+    }),
+  );
 }
 
 const server = await startApiServer(t, { password: PASSWORD });
 const sql = (text) => server.sql(text, { password: PASSWORD });
 await server.post('/write?precision=s', ROWS.join('\n'), server.headers);
-await sql(`${SET_UP}; CREATE VIEW w AS SELECT v FROM m; CREATE USER ann PASSWORD 'of-ann'; GRANT SELECT ON m TO ann`);
+await sql(
+  `${SET_UP}; CREATE VIEW w AS SELECT v FROM m; CREATE USER ann PASSWORD 'of-ann'; GRANT SELECT ON m TO ann`,
+);
 
 t.test('the four tools', async (t) => {
   const { client, call } = await overHttp(t, server.url, server.headers);
   const { tools } = await client.listTools();
-  t.same(tools.map(({ name, annotations }) => [name, annotations.readOnlyHint]), ['list_tables', 'describe_table', 'query', 'compare_windows'].map((name) => [name, true]));
+  t.same(
+    tools.map(({ name, annotations }) => [name, annotations.readOnlyHint]),
+    ['list_tables', 'describe_table', 'query', 'compare_windows'].map((name) => [name, true]),
+  );
 
-  t.same((await call('list_tables')).tables.map(({ name, kind }) => `${kind} ${name}`), ['table hidden', 'table m', 'table s', 'view w']);
+  t.same(
+    (await call('list_tables')).tables.map(({ name, kind }) => `${kind} ${name}`),
+    ['table hidden', 'table m', 'table s', 'view w'],
+  );
   t.same((await call('list_tables', { prefix: 'h' })).tables, [{ name: 'hidden', kind: 'table' }]);
   t.match(await call('describe_table', { table: 'm' }), {
     row_count: 4,
     first_time: '1970-01-01 00:00:00+00',
     last_time: '1970-01-01 00:02:00+00',
-    columns: [{ name: 'time', role: 'time' }, { name: 'h', role: 'tag', values: ['a', 'b'], has_more_values: false }, { name: 'v', type: 'double precision' }],
+    columns: [
+      { name: 'time', role: 'time' },
+      { name: 'h', role: 'tag', values: ['a', 'b'], has_more_values: false },
+      { name: 'v', type: 'double precision' },
+    ],
   });
-  t.match(await call('describe_table', { table: 'w' }), { kind: 'view', definition: 'SELECT v FROM m', columns: [{ name: 'v' }] });
+  t.match(await call('describe_table', { table: 'w' }), {
+    kind: 'view',
+    definition: 'SELECT v FROM m',
+    columns: [{ name: 'v' }],
+  });
   t.match(await call('describe_table', { table: 's' }), { row_count: 0, first_time: null });
 
   t.same(await call('query', { query: 'SELECT h, max(v) FROM m GROUP BY h ORDER BY h' }), {
-    columns: [{ name: 'h', type: 'text' }, { name: 'max', type: 'double precision' }],
-    rows: [['a', '45'], ['b', '1']],
+    columns: [
+      { name: 'h', type: 'text' },
+      { name: 'max', type: 'double precision' },
+    ],
+    rows: [
+      ['a', '45'],
+      ['b', '1'],
+    ],
     truncated: false,
   });
-  t.same((await call('query', { language: 'sydraql', query: 'select v from m where time > 60' })).rows, [['45']]);
-  t.same(await sql(`SELECT protocols FROM pg_stat_statements WHERE language = 'sydraql'`), [['mcp']]);
+  t.same(
+    (await call('query', { language: 'sydraql', query: 'select v from m where time > 60' })).rows,
+    [['45']],
+  );
+  t.same(await sql(`SELECT protocols FROM pg_stat_statements WHERE language = 'sydraql'`), [
+    ['mcp'],
+  ]);
 
   const windows = { start: 60, end: '1970-01-01T00:02:00Z', baseline_start: 0, baseline_end: 59 };
   t.match(await call('compare_windows', { metric: 'm.v', labels: { h: 'a' }, ...windows }), {
@@ -65,7 +103,9 @@ t.test('the four tools', async (t) => {
     baseline: { samples: 1, value: 10 },
     change_pct: 225,
   });
-  t.match(await call('compare_windows', { metric: 'm.v', ...windows, start: 'noon' }), { failure: /start.*RFC 3339/ });
+  t.match(await call('compare_windows', { metric: 'm.v', ...windows, start: 'noon' }), {
+    failure: /start.*RFC 3339/,
+  });
 });
 
 t.test('limits and mistakes', async (t) => {
@@ -78,20 +118,30 @@ t.test('limits and mistakes', async (t) => {
   t.same(await size('SELECT * FROM m', 4), [4, false]);
   t.same(await size(`SELECT repeat('x', 400000) FROM m`), [2, true]);
   t.match(await call('query', { query: 'SELECT 1', max_rows: 10_001 }), { failure: /max_rows/ });
-  t.match(await call('query', { query: 'SELECT nope FROM m' }), { failure: /does not exist.*42703/ });
+  t.match(await call('query', { query: 'SELECT nope FROM m' }), {
+    failure: /does not exist.*42703/,
+  });
   t.match(await call('describe_table', { table: 'm; DROP TABLE m' }), { failure: /42P01/ });
   t.match(await call('list_tables', { database: 'nope' }), { failure: /database_not_found/ });
 
   const headers = { ...server.headers, accept: 'application/json, text/event-stream' };
-  t.match(await server.post('/mcp', '{', headers), { status: 400, json: { error: { code: -32700 } } });
+  t.match(await server.post('/mcp', '{', headers), {
+    status: 400,
+    json: { error: { code: -32700 } },
+  });
   t.equal((await server.post('/mcp', ' '.repeat(2 ** 20 + 1), headers)).status, 413);
-  t.equal((await server.post('/mcp', '{}', { ...headers, origin: 'http://other.example' })).status, 403);
+  t.equal(
+    (await server.post('/mcp', '{}', { ...headers, origin: 'http://other.example' })).status,
+    403,
+  );
 });
 
 t.test('not even a superuser can change anything', async (t) => {
   const { call } = await overHttp(t, server.url, server.headers);
   for (const query of CHANGES) t.match(await call('query', { query }), { failure: /25006/ }, query);
-  t.match(await call('query', { language: 'sydraql', query: 'insert into n values (1, 1)' }), { failure: /25006/ });
+  t.match(await call('query', { language: 'sydraql', query: 'insert into n values (1, 1)' }), {
+    failure: /25006/,
+  });
   t.same(await sql(`SELECT count(*), nextval('s_id_seq') FROM m`), [['4', '1']]);
 });
 
@@ -106,7 +156,9 @@ t.test("it has the caller's rights", async (t) => {
     t.same((await call('list_tables')).tables, [{ name: 'm', kind: 'table' }]);
     t.match(await call('describe_table', { table: 'hidden' }), { failure: /forbidden/ });
     t.match(await call('query', { query: 'SELECT * FROM hidden' }), { failure: /forbidden/ });
-    t.match(await call('compare_windows', { metric: 'hidden.v', ...windows }), { failure: /forbidden/ });
+    t.match(await call('compare_windows', { metric: 'hidden.v', ...windows }), {
+      failure: /forbidden/,
+    });
   }
 });
 
@@ -122,5 +174,9 @@ t.test('sydradb mcp works with a server and without, and keeps none from startin
   await (await startTestServer(t, { data_dir: first.folder })).write('m,h=c v=1 0');
   t.same(await count(), [['5']]);
 
-  t.match(await run([...SYDRADB, 'mcp']), { code: 1, stdout: /^$/, stderr: /not a SydraDB data folder/ });
+  t.match(await run([...SYDRADB, 'mcp']), {
+    code: 1,
+    stdout: /^$/,
+    stderr: /not a SydraDB data folder/,
+  });
 });

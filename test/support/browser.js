@@ -2,6 +2,9 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
+/** For anything to show, on a busy machine. */
+export const PATIENCE_MS = 45_000;
+
 const OFFLINE = [
   '--disable-gpu',
   '--disable-quic',
@@ -15,7 +18,9 @@ const OFFLINE = [
 
 /** The Chromium on the PATH, until the test ends. It can look up no name. */
 export async function startBrowser(t) {
-  const executablePath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium')).find(existsSync);
+  const executablePath = process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, 'chromium'))
+    .find(existsSync);
   if (executablePath === undefined) throw new Error('chromium is not on the PATH');
   const browser = await chromium.launch({ executablePath, args: OFFLINE });
   t.teardown(() => browser.close());
@@ -28,12 +33,13 @@ export async function startBrowser(t) {
  */
 export async function openConsole(t, browser, server, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1360, height: 860 }, ...options });
-  context.setDefaultTimeout(45_000);
+  context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.stack));
   page.on('console', (message) => {
-    if (message.type() === 'error' && !message.text().startsWith('Failed to load resource')) faults.push(message.text());
+    if (message.type() === 'error' && !message.text().startsWith('Failed to load resource'))
+      faults.push(message.text());
   });
   page.on('request', (request) => {
     if (new URL(request.url()).origin !== server.url) faults.push(request.url());

@@ -2,7 +2,7 @@
 export const CHANGES = [
   `INSERT INTO m (time, v) VALUES (now(), 1)`,
   'SELECT 1; DELETE FROM m',
-  
+
   'EXPLAIN ANALYZE DELETE FROM m',
   'SET transaction_read_only = off; DELETE FROM m',
   'BEGIN READ WRITE; TRUNCATE m; COMMIT',
@@ -10,7 +10,7 @@ export const CHANGES = [
   `SELECT set_config('transaction_read_only', 'off', false), nextval('s_id_seq')`,
   `SELECT setval('s_id_seq', 50)`,
   `SELECT * FROM sydraql('delete from m where time >= 0')`,
-  
+
   `SELECT add_retention_policy('m', interval '1 second')`,
   'PREPARE p AS DELETE FROM m; EXECUTE p',
   'CREATE USER eve SUPERUSER',

@@ -1,4 +1,3 @@
-import { STATEMENTS } from './statements.js';
 import { ACTIVITY } from './activity.js';
 import { DEPENDENCIES } from './dependencies.js';
 import { MAINTENANCE } from './maintenance.js';
@@ -8,6 +7,7 @@ import { ROUTINES } from './routines.js';
 import { LIVE_SERVER, SERVER } from './server.js';
 import { STANDARD_CONSTRAINTS } from './standard-constraints.js';
 import { STANDARD_TABLES } from './standard-tables.js';
+import { STATEMENTS } from './statements.js';
 import { TIME_ZONES } from './time-zones.js';
 import { TYPES } from './types.js';
 
@@ -31,7 +31,8 @@ export const LIVE_CONTENTS = new Map(
     ...LIVE_RELATIONS,
     ...LIVE_SERVER,
     ...MAINTENANCE,
-    ...ROLES,...STATEMENTS,
+    ...ROLES,
+    ...STATEMENTS,
     ...TIME_ZONES,
   }),
 );

@@ -65,7 +65,9 @@ function grants({ source: { definitions, database } }: SystemCatalog): GrantRow[
       .relations(database)
       .filter(({ id }) => role.grants[id] && heldOn(id).join() !== everywhere.join())
       .map(({ id, name }) => ({ grantee, relation: name, privileges: heldOn(id).join(', ') }));
-    return whole.length === 0 ? exceptions : [{ grantee, relation: null, privileges: whole.join(', ') }, ...exceptions];
+    return whole.length === 0
+      ? exceptions
+      : [{ grantee, relation: null, privileges: whole.join(', ') }, ...exceptions];
   });
 }
 
@@ -94,8 +96,13 @@ export const ROLES: Contents = {
       member: (m) => m.member.oid,
       grantor: RoleId.superuser,
     }),
-  sydra_grants: (catalog) => rowsOf(grants(catalog), { grantee: (g) => g.grantee, relation: (g) => g.relation, privileges: (g) => g.privileges }),
-applicable_roles: (catalog) =>
+  sydra_grants: (catalog) =>
+    rowsOf(grants(catalog), {
+      grantee: (g) => g.grantee,
+      relation: (g) => g.relation,
+      privileges: (g) => g.privileges,
+    }),
+  applicable_roles: (catalog) =>
     rowsOf(
       memberships(catalog).filter(({ member }) => catalog.rights.owns({ ownerId: member.oid })),
       {

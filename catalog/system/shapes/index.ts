@@ -1,4 +1,3 @@
-import { STATEMENT_SHAPES } from './statements.js';
 import { ACCESS } from './access.js';
 import { MAINTENANCE_SHAPES } from './maintenance.js';
 import { SCHEMA_OBJECTS } from './schema-objects.js';
@@ -6,6 +5,7 @@ import { SERVER_STATE } from './server-state.js';
 import { readShapes, type SystemRelation } from './shape.js';
 import { STANDARD_OBJECTS } from './standard-objects.js';
 import { STANDARD_TABLES } from './standard-tables.js';
+import { STATEMENT_SHAPES } from './statements.js';
 import { STATISTICS } from './statistics.js';
 import { TYPES_AND_FUNCTIONS } from './types-and-functions.js';
 
@@ -16,7 +16,9 @@ export const SYSTEM_RELATIONS: readonly SystemRelation[] = [
     ACCESS,
     STATISTICS,
     SERVER_STATE,
-    MAINTENANCE_SHAPES, STATEMENT_SHAPES].flatMap((shapes) => readShapes('pg_catalog', shapes)),
+    MAINTENANCE_SHAPES,
+    STATEMENT_SHAPES,
+  ].flatMap((shapes) => readShapes('pg_catalog', shapes)),
   ...[STANDARD_TABLES, STANDARD_OBJECTS].flatMap((shapes) =>
     readShapes('information_schema', shapes),
   ),

@@ -13,7 +13,7 @@ import { STANDARD_SUPPORT } from './standard-support.js';
 
 export const SYSTEM_FUNCTIONS: readonly (ScalarFunction | TableFunction)[] = [
   ...CONNECTION_INFORMATION,
-...PROFILER_FUNCTIONS,
+  ...PROFILER_FUNCTIONS,
   ...OBJECT_INFORMATION,
   ...DEFINITIONS,
   ...PRIVILEGES,

@@ -48,7 +48,7 @@ export async function createAnnotationTable(call: ApiCall): Promise<void> {
     await createDatabase(store, database).catch(ignoreLostRace);
 
   const identity = { user: SUPERUSER, roleId: RoleId.superuser };
-  const session = newSession(engine, identity, { database, writable: true });
+  const session = newSession(engine, identity, { database, writable: true, protocol: 'http' });
   try {
     await startSql({ session, clock: new Clock(), signal }, CREATE_TABLE);
     const { transaction } = session.block;

@@ -36,14 +36,19 @@ const COMMAND = z.strictObject({
       description: 'An array for `$1`, or an object for `:name`.',
     })
     .optional(),
-max_rows: LIMIT.describe('Stops after this many rows, and then says `truncated`.'),
-read_only: z.boolean().optional().describe('Refuses whatever would change something, with SQLSTATE 25006.'),
-format: FORMAT, precision: PRECISION });
+  max_rows: LIMIT.describe('Stops after this many rows, and then says `truncated`.'),
+  read_only: z
+    .boolean()
+    .optional()
+    .describe('Refuses whatever would change something, with SQLSTATE 25006.'),
+  format: FORMAT,
+  precision: PRECISION,
+});
 
 const ENDING = z.object({
   tag: z.string().describe("PostgreSQL's command tag, such as `INSERT 0 2`."),
   truncated: z.literal(true).optional(),
-notices: z
+  notices: z
     .array(z.object({ severity: z.string(), code: z.string(), message: z.string() }))
     .optional(),
 });
@@ -81,7 +86,7 @@ async function* answer(
     if (notices.length < API_LIMITS.notices) notices.push(notice);
   };
   const clock = clockOf(call);
-const session = call.session({ writable: true, onlyReads: body.read_only, notify });
+  const session = call.session({ writable: true, onlyReads: body.read_only, notify });
   const command = new Command({ session, clock, signal });
   call.onEnd(() => command.end());
 
@@ -103,5 +108,9 @@ const session = call.session({ writable: true, onlyReads: body.read_only, notify
   }
   // The answer is not complete until what it tells of has been committed.
   await command.commit();
-  yield writer.end({ tag: outcome.tag(rowCount), ...(truncated && { truncated }), ...(notices.length > 0 && { notices }) });
+  yield writer.end({
+    tag: outcome.tag(rowCount),
+    ...(truncated && { truncated }),
+    ...(notices.length > 0 && { notices }),
+  });
 }

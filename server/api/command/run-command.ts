@@ -61,7 +61,7 @@ export class Command {
       while (outcome.rows !== null && !(await outcome.rows.batches.next()).done);
       if (pacer.due) await pacer.pause();
       const read = translate();
-const { statement, nodeTypes } = read;
+      const { statement, nodeTypes } = read;
       session.engine.usage.countTranslated(nodeTypes);
       if (statement.kind === 'copy') {
         throw new SydraError(SqlState.featureNotSupported, 'COPY over HTTP is not supported', {
@@ -79,7 +79,7 @@ const { statement, nodeTypes } = read;
     const filled = withLiterals(text, parameters);
     try {
       const read = readSydraql(filled);
-const { statement } = read;
+      const { statement } = read;
       const rows = await executeSydraql(session, read, signal);
       if (statement.kind === 'query') return selected(rows);
       if (statement.kind === 'explain') return { rows, tag: () => 'EXPLAIN' };

@@ -21,7 +21,11 @@ export function startStatement(
   values: readonly Json[],
 ): Promise<Outcome> {
   if (values.length === 0)
-    return session.execute({ statement, parameterTypes: [], starLimits: new Map(), text }, [], signal);
+    return session.execute(
+      { statement, parameterTypes: [], starLimits: new Map(), text },
+      [],
+      signal,
+    );
   const prepared = session.prepare(statement, [], text);
   const parameters = typedValues(values, prepared.parameterTypes, session.context(), clock);
   return session.execute(prepared, parameters, signal);

@@ -38,7 +38,9 @@ export function App(): VNode {
 function Connected(): VNode {
   const { value, error, reload } = useLoad(readServer, [], POLL_MS);
   if (value) return <Shell server={value} />;
-  return <main class="centered">{error ? <Failure error={error} retry={reload} /> : <Loading />}</main>;
+  return (
+    <main class="centered">{error ? <Failure error={error} retry={reload} /> : <Loading />}</main>
+  );
 }
 
 function logOut(): void {
@@ -53,29 +55,67 @@ function Shell({ server }: { server: ServerState }): VNode {
   const { id, title, View } = PAGES.find((each) => each.id === page) ?? PAGES[0];
   const database = params.db ?? DEFAULT_DATABASE;
   const other = useSignal(theme) === 'dark' ? 'light' : 'dark';
-  useEffect(() => void (document.title = `${title} · SydraDB`), [title]);
+  useEffect(() => {
+    document.title = `${title} · SydraDB`;
+    scrollTo({ top: 0 });
+  }, [title]);
 
   return (
     <>
-      <button class="skip" onClick={() => document.querySelector('main')?.focus()}>Skip to content</button>
+      <button class="skip" onClick={() => document.querySelector('main')?.focus()}>
+        Skip to content
+      </button>
       <header class="top">
-        <a class="brand" href={linkTo('explore')} aria-label="SydraDB"><Logo /><span>SydraDB</span></a>
+        <a class="brand" href={linkTo('explore')} aria-label="SydraDB">
+          <Logo />
+          <span>SydraDB</span>
+        </a>
         <nav aria-label="Pages">
           {PAGES.map((each) => (
-            <a key={each.id} href={linkTo(each.id)} aria-current={each.id === id ? 'page' : undefined}>
-              <Icon name={each.id} />{each.title}
+            <a
+              key={each.id}
+              href={linkTo(each.id)}
+              aria-current={each.id === id ? 'page' : undefined}
+            >
+              <Icon name={each.id} />
+              {each.title}
             </a>
           ))}
         </nav>
         <label class="database">
           <Icon name="database" />
-          <select aria-label="Database" value={database} onChange={({ currentTarget }) => (location.hash = linkTo(id, { db: currentTarget.value }))}>
-            {[...new Set([...server.databases, database])].map((name) => <option key={name} value={name}>{name}</option>)}
+          <select
+            aria-label="Database"
+            value={database}
+            onChange={({ currentTarget }) =>
+              (location.hash = linkTo(id, { db: currentTarget.value }))
+            }
+          >
+            {[...new Set([...server.databases, database])].map((name) => (
+              <option key={name} value={name}>
+                {name}
+              </option>
+            ))}
           </select>
         </label>
-        <button class="quiet square" aria-label={`Use the ${other} theme`} title={`Use the ${other} theme`} onClick={toggleTheme}><Icon name={other} /></button>
+        <button
+          class="quiet square"
+          aria-label={`Use the ${other} theme`}
+          title={`Use the ${other} theme`}
+          onClick={toggleTheme}
+        >
+          <Icon name={other} />
+        </button>
         {server.has_credentials && (
-          <button class="quiet user" aria-label={`Log out ${server.user}`} title="Log out" onClick={logOut}><span>{server.user}</span><Icon name="leave" /></button>
+          <button
+            class="quiet user"
+            aria-label={`Log out ${server.user}`}
+            title="Log out"
+            onClick={logOut}
+          >
+            <span>{server.user}</span>
+            <Icon name="leave" />
+          </button>
         )}
       </header>
       <main class={`page ${id}`} tabIndex={-1}>

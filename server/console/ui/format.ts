@@ -1,7 +1,11 @@
 const WHOLE = new Intl.NumberFormat('en');
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
 const PRECISE = new Intl.NumberFormat('en', { maximumSignificantDigits: 6 });
-const ROUNDED = new Intl.NumberFormat('en', { maximumSignificantDigits: 3, maximumFractionDigits: 0, roundingPriority: 'morePrecision' });
+const ROUNDED = new Intl.NumberFormat('en', {
+  maximumSignificantDigits: 3,
+  maximumFractionDigits: 0,
+  roundingPriority: 'morePrecision',
+});
 const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
 export const NOTHING = '–';
@@ -36,7 +40,9 @@ export function formatMs(ms: number): string {
   if (ms < 1000) return `${ROUNDED.format(ms)} ms`;
   if (ms < 120_000) return `${ROUNDED.format(ms / 1000)} s`;
   if (ms < 7_200_000) return `${Math.floor(ms / 60_000)} min`;
-  return ms < 172_800_000 ? `${Math.floor(ms / 3_600_000)} h` : `${Math.floor(ms / 86_400_000)} days`;
+  return ms < 172_800_000
+    ? `${Math.floor(ms / 3_600_000)} h`
+    : `${Math.floor(ms / 86_400_000)} days`;
 }
 
 /** `2026-01-31 12:00:00`. The console shows every time in UTC, as the answers have them. */
@@ -47,8 +53,19 @@ export function formatTime(seconds: number): string {
 
 /** Epoch seconds from PostgreSQL's text of a date or a timestamp; NaN for `infinity` and the like. */
 export function parseTime(text: string | null): number {
-  const match = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::[\d.]+)?)([-+]\d\d)?(:\d\d)?)?$/.exec(text ?? '');
+  const match = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::[\d.]+)?)([-+]\d\d)?(:\d\d)?)?$/.exec(
+    text ?? '',
+  );
   if (match === null) return NaN;
   const [, date, time = '00:00', hours = '+00', minutes = ':00'] = match;
   return Date.parse(`${date}T${time}${hours}${minutes}`) / 1000;
+}
+
+/** PostgreSQL's `1 day 06:00:00` as `1 day 6 hours`. */
+export function formatInterval(text: string): string {
+  return text.replace(/(\d+):(\d\d):([\d.]+)$/, (_clock, ...parts: string[]) =>
+    ['hour', 'minute', 'second']
+      .flatMap((unit, i) => (Number(parts[i]) > 0 ? plural(Number(parts[i]), unit) : []))
+      .join(' '),
+  );
 }

@@ -36,14 +36,30 @@ export function Login(): VNode {
       <form class="card login" onSubmit={submit}>
         <Logo />
         <h1>Log in to SydraDB</h1>
-        <label class="field">User
-          <input value={user} autocomplete="username" autocapitalize="none" onInput={({ currentTarget }) => setUser(currentTarget.value)} />
+        <label class="field">
+          User
+          <input
+            value={user}
+            autocomplete="username"
+            autocapitalize="none"
+            onInput={({ currentTarget }) => setUser(currentTarget.value)}
+          />
         </label>
-        <label class="field">Password
-          <input ref={password} type="password" required value={secret} autocomplete="current-password" onInput={({ currentTarget }) => setSecret(currentTarget.value)} />
+        <label class="field">
+          Password
+          <input
+            ref={password}
+            type="password"
+            required
+            value={secret}
+            autocomplete="current-password"
+            onInput={({ currentTarget }) => setSecret(currentTarget.value)}
+          />
         </label>
         {error && <Failure error={error} />}
-        <button class="primary" disabled={busy}>Log in</button>
+        <button class="primary" disabled={busy}>
+          Log in
+        </button>
         <p class="muted">For a token, leave the user empty.</p>
       </form>
     </main>

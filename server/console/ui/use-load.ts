@@ -12,7 +12,11 @@ export interface Load<T> {
  * Loads again when `keys` change and, with `everyMs`, that long after each answer. A hidden tab
  * asks for nothing.
  */
-export function useLoad<T>(load: (signal: AbortSignal) => Promise<T>, keys: readonly unknown[], everyMs?: number): Load<T> {
+export function useLoad<T>(
+  load: (signal: AbortSignal) => Promise<T>,
+  keys: readonly unknown[],
+  everyMs?: number,
+): Load<T> {
   const [state, setState] = useState<Omit<Load<T>, 'reload'>>({ busy: true });
   const [reloads, setReloads] = useState(0);
   useEffect(() => {
@@ -20,7 +24,8 @@ export function useLoad<T>(load: (signal: AbortSignal) => Promise<T>, keys: read
     const { signal } = controller;
     let timer: number | undefined;
     const again = (): void => {
-      if (everyMs !== undefined) timer = setTimeout(() => (document.hidden ? again() : start()), everyMs);
+      if (everyMs !== undefined)
+        timer = setTimeout(() => (document.hidden ? again() : start()), everyMs);
     };
     const settle = (outcome: Pick<Load<T>, 'value' | 'error'>): void => {
       if (signal.aborted) return;

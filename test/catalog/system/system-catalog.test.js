@@ -14,7 +14,7 @@ t.test('every system relation can be read, and no NOT NULL column holds NULL', a
   const server = await startTestServer(t);
   await server.sql(SCHEMA);
   await server.write('cpu,host=a usage=1 1');
-  await server.sql(`CREATE USER reader; GRANT SELECT ON cpu TO reader;
+  await server.sql(`GRANT SELECT ON cpu TO reader;
     CREATE MATERIALIZED VIEW totals WITH (refresh = '1 hour') AS SELECT count(*) FROM cpu`);
   await server.post('/__admin/compact');
   const filled = [];

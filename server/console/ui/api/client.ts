@@ -11,7 +11,10 @@ interface ErrorBody {
 
 export class ApiError extends Error {
   /** The status is 0 where no answer came. */
-  constructor(readonly status: number, readonly body: ErrorBody) {
+  constructor(
+    readonly status: number,
+    readonly body: ErrorBody,
+  ) {
     super(body.error ?? `the server answered with status ${status}`);
   }
 }
@@ -41,7 +44,10 @@ interface RequestOptions {
   readonly alsoAccept?: number;
 }
 
-export async function request<T>(path: string, { body, signal, alsoAccept }: RequestOptions = {}): Promise<T> {
+export async function request<T>(
+  path: string,
+  { body, signal, alsoAccept }: RequestOptions = {},
+): Promise<T> {
   const unreachable = (error: unknown): never => {
     throw signal?.aborted ? error : new ApiError(0, { error: 'the server cannot be reached' });
   };

@@ -1,6 +1,9 @@
 import { request } from './client.js';
 
-export { quoteIdentifier as name, quoteLiteral as literal } from '../../../../catalog/types/identifiers.js';
+export {
+  quoteIdentifier as name,
+  quoteLiteral as literal,
+} from '../../../../catalog/types/identifiers.js';
 
 export type Language = 'sql' | 'sydraql';
 export type Cell = string | null;
@@ -29,15 +32,25 @@ export interface RunOptions {
 
 export const READ_ONLY_SQLSTATE = '25006';
 
-export function run(database: string, command: string, { language, mayWrite, maxRows, signal }: RunOptions = {}): Promise<Answer> {
+export function run(
+  database: string,
+  command: string,
+  { language, mayWrite, maxRows, signal }: RunOptions = {},
+): Promise<Answer> {
   const body = { language, command, format: 'text', read_only: !mayWrite, max_rows: maxRows };
   return request(`api/v1/command/${encodeURIComponent(database)}`, { body, signal });
 }
 
 /** The rows of a query, by the names of their columns. */
-export async function select<Row>(database: string, sql: string, signal: AbortSignal): Promise<Row[]> {
+export async function select<Row>(
+  database: string,
+  sql: string,
+  signal: AbortSignal,
+): Promise<Row[]> {
   const { columns, rows } = await run(database, sql, { signal });
-  return rows.map((row) => Object.fromEntries(columns.map((column, i) => [column.name, row[i]])) as Row);
+  return rows.map(
+    (row) => Object.fromEntries(columns.map((column, i) => [column.name, row[i]])) as Row,
+  );
 }
 
 export function isNumeric({ type }: Column): boolean {

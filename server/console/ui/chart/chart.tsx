@@ -24,7 +24,10 @@ interface ChartProps {
 /** With fewer points than this, each gets a dot. */
 const FEW_POINTS = 40;
 
-function optionsOf(current: () => ChartProps, onCursor: (index: number | null) => void): Omit<uPlot.Options, 'width'> {
+function optionsOf(
+  current: () => ChartProps,
+  onCursor: (index: number | null) => void,
+): Omit<uPlot.Options, 'width'> {
   const { data, height, format = formatShort, fromZero, onZoom } = current();
   const zoom = (plot: uPlot): void => {
     const { left, width } = plot.select;
@@ -93,12 +96,21 @@ export function Chart(props: ChartProps): VNode {
         {data.lines.map(({ label: name, values }, i) => {
           const value = cursor === null ? values.findLast((each) => each !== null) : values[cursor];
           return (
-            <button key={name} class="quiet" aria-pressed={!hidden.includes(name)} onClick={() => toggle(name)}>
-              <i style={{ background: `var(--line-${i})` }} /><span>{name}</span><b>{typeof value === 'number' ? format(value) : NOTHING}</b>
+            <button
+              key={name}
+              class="quiet"
+              aria-pressed={!hidden.includes(name)}
+              onClick={() => toggle(name)}
+            >
+              <i style={{ background: `var(--line-${i})` }} />
+              <span>{name}</span>
+              <b>{typeof value === 'number' ? format(value) : NOTHING}</b>
             </button>
           );
         })}
-        <span class="muted">{cursor === null ? 'latest' : `${formatTime(data.times[cursor])} UTC`}</span>
+        <span class="muted">
+          {cursor === null ? 'latest' : `${formatTime(data.times[cursor])} UTC`}
+        </span>
       </figcaption>
     </figure>
   );

@@ -1,7 +1,10 @@
 /** Lines that share their times, which are epoch seconds in rising order. */
 export interface Lines {
   readonly times: readonly number[];
-  readonly lines: readonly { readonly label: string; readonly values: readonly (number | null)[] }[];
+  readonly lines: readonly {
+    readonly label: string;
+    readonly values: readonly (number | null)[];
+  }[];
 }
 
 export interface Point {
@@ -20,11 +23,15 @@ export const MAX_LINES = 12;
 
 /** The lines of the first labels that come. `lineCount` counts them all. */
 export function toLines(points: readonly Point[]): Lines & { readonly lineCount: number } {
-  const usable = points.filter(({ time, value }) => Number.isFinite(time) && Number.isFinite(value));
+  const usable = points.filter(
+    ({ time, value }) => Number.isFinite(time) && Number.isFinite(value),
+  );
   const labels = [...new Set(usable.map(({ label }) => label))];
   const times = [...new Set(usable.map(({ time }) => time))].sort((a, b) => a - b);
   const places = new Map(times.map((time, i) => [time, i]));
-  const byLabel = new Map(labels.slice(0, MAX_LINES).map((label) => [label, times.map((): number | null => null)]));
+  const byLabel = new Map(
+    labels.slice(0, MAX_LINES).map((label) => [label, times.map((): number | null => null)]),
+  );
   for (const { time, label, value } of usable) {
     const values = byLabel.get(label);
     if (values !== undefined) values[places.get(time) ?? 0] = value;

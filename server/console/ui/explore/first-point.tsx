@@ -4,7 +4,11 @@ import type { ServerState } from '../api/resources.js';
 import { CodeBlock, Segments } from '../parts/controls.js';
 import { linkTo } from '../place.js';
 
-const WAYS = [['curl', 'curl'], ['telegraf', 'Telegraf'], ['prometheus', 'Prometheus']] as const;
+const WAYS = [
+  ['curl', 'curl'],
+  ['telegraf', 'Telegraf'],
+  ['prometheus', 'Prometheus'],
+] as const;
 
 type Way = (typeof WAYS)[number][0];
 
@@ -19,7 +23,7 @@ function example(way: Way, database: string, user: string | undefined): string {
   switch (way) {
     case 'curl':
       return `curl ${user ? `-u ${shellWord(user)} ` : ''}${shellWord(url('api/v1/ingest'))} \\
-  -d '{"metric":"temperature","labels":{"room":"kitchen"},"value":21.5}'`;
+  -d '{"metric":"temperature","labels":{"room":"kitchen"},"value":21.5,"ts":'$(date +%s)'}'`;
     case 'telegraf':
       return `[[outputs.influxdb]]
   urls = [${JSON.stringify(new URL('.', location.href).href.slice(0, -1))}]
@@ -38,13 +42,24 @@ export function FirstPoint({ server, database }: { server: ServerState; database
     <section class="card welcome">
       <h1>Send your first point</h1>
       <p class="muted">
-        The database <b>{database}</b> has no tables{server.superuser ? ' yet' : ' that you may read'}. A write makes its own table and columns.
+        The database <b>{database}</b> has no tables
+        {server.superuser ? ' yet' : ' that you may read'}. A write makes its own table and columns.
       </p>
       <Segments label="Client" options={WAYS} value={way} onChange={setWay} />
       <CodeBlock code={example(way, database, server.has_credentials ? server.user : undefined)} />
-      <p class="waiting" role="status"><span class="spinner" />Waiting for data. It will be plotted here as soon as it arrives.</p>
+      <p class="waiting" role="status">
+        <span class="spinner" />
+        Waiting for data. It will be plotted here as soon as it arrives.
+      </p>
       {others.length > 0 && (
-        <p class="row muted">Other databases: {others.map((db) => <a key={db} href={linkTo('explore', { db })}>{db}</a>)}</p>
+        <p class="row muted">
+          Other databases:{' '}
+          {others.map((db) => (
+            <a key={db} href={linkTo('explore', { db })}>
+              {db}
+            </a>
+          ))}
+        </p>
       )}
     </section>
   );

@@ -19,7 +19,10 @@ const BUCKETS = (
     ['day', 86_400, [1, 7, 30, 365]],
   ] as const
 ).flatMap(([unit, seconds, counts]) =>
-  counts.map((count) => ({ text: `${count} ${unit}${count === 1 ? '' : 's'}`, seconds: count * seconds })),
+  counts.map((count) => ({
+    text: `${count} ${unit}${count === 1 ? '' : 's'}`,
+    seconds: count * seconds,
+  })),
 );
 
 export interface PlotChoice {
@@ -47,19 +50,31 @@ export interface PlotData {
   readonly sql: string;
 }
 
-export async function readPlot(choice: PlotChoice, span: Span, signal: AbortSignal): Promise<PlotData> {
+export async function readPlot(
+  choice: PlotChoice,
+  span: Span,
+  signal: AbortSignal,
+): Promise<PlotData> {
   const { table, field, tag, aggregate } = choice;
   const time = name(columnsWith(table, 'time')[0].name);
-  const [from, to] = [Math.floor(span.start * 1000), Math.floor(span.end * 1000) + 1].map((ms) => literal(new Date(ms).toISOString()));
+  const [from, to] = [Math.floor(span.start * 1000), Math.floor(span.end * 1000) + 1].map((ms) =>
+    literal(new Date(ms).toISOString()),
+  );
   const inRange = `${time} >= ${from} AND ${time} < ${to}`;
   const [{ where, hasMore }, annotations] = await Promise.all([
     firstValues(choice, inRange, signal),
     readAnnotations(choice, span, signal),
   ]);
 
-  const bucket = BUCKETS.find(({ seconds }) => (span.end - span.start) / seconds <= MAX_BUCKETS) ?? BUCKETS[BUCKETS.length - 1];
+  const bucket =
+    BUCKETS.find(({ seconds }) => (span.end - span.start) / seconds <= MAX_BUCKETS) ??
+    BUCKETS[BUCKETS.length - 1];
   const value = name(field.name) + (field.type === 'boolean' ? '::int' : '');
-  const items = [`time_bucket('${bucket.text}', ${time}) AS time`, ...(tag ? [name(tag.name)] : []), `${aggregate}(${value})`];
+  const items = [
+    `time_bucket('${bucket.text}', ${time}) AS time`,
+    ...(tag ? [name(tag.name)] : []),
+    `${aggregate}(${value})`,
+  ];
   const sql = `SELECT ${items.join(', ')}\nFROM ${tableName(table)}\nWHERE ${where}\nGROUP BY ${tag ? '1, 2' : '1'} ORDER BY 1`;
   const { rows } = await run(table.database, sql, { signal });
   const data = toLines(
@@ -78,10 +93,15 @@ export function aggregatesOf(field: TableColumn): readonly PlotChoice['aggregate
 }
 
 /** Narrows the condition to as many of the tag's values as a plot can show. */
-async function firstValues({ table, tag, filter }: PlotChoice, inRange: string, signal: AbortSignal): Promise<{ where: string; hasMore: boolean }> {
+async function firstValues(
+  { table, tag, filter }: PlotChoice,
+  inRange: string,
+  signal: AbortSignal,
+): Promise<{ where: string; hasMore: boolean }> {
   if (tag === undefined) return { where: inRange, hasMore: false };
   const column = name(tag.name);
-  const where = filter === '' ? inRange : `${inRange}\n  AND strpos(${column}::text, ${literal(filter)}) > 0`;
+  const where =
+    filter === '' ? inRange : `${inRange}\n  AND strpos(${column}::text, ${literal(filter)}) > 0`;
   if (table.series_count <= MAX_LINES) return { where, hasMore: false };
   const sql = `SELECT ${column} FROM ${tableName(table)} WHERE ${where} GROUP BY 1 ORDER BY 1 LIMIT ${MAX_LINES + 1}`;
   const { rows } = await run(table.database, sql, { signal });
@@ -91,7 +111,11 @@ async function firstValues({ table, tag, filter }: PlotChoice, inRange: string, 
 }
 
 /** Those about this field, its table, or nothing in particular. */
-async function readAnnotations({ table, field }: PlotChoice, { start, end }: Span, signal: AbortSignal): Promise<Annotation[]> {
+async function readAnnotations(
+  { table, field }: PlotChoice,
+  { start, end }: Span,
+  signal: AbortSignal,
+): Promise<Annotation[]> {
   const path = `api/v1/annotations/query?db=${encodeURIComponent(table.database)}`;
   const body = { start: start.toFixed(3), end: end.toFixed(3), limit: MAX_ANNOTATIONS };
   const about = [null, table.name, `${table.name}.${field.name}`];

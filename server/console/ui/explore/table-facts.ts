@@ -41,7 +41,11 @@ export async function readFieldFacts(table: Table, signal: AbortSignal): Promise
   });
   const sql = `SELECT ${items.join(', ')} FROM ${tableName(table)}`;
   const [row] = (await run(table.database, sql, { signal })).rows;
-  return fields.map((_, i) => ({ count: Number(row[3 * i]), min: row[3 * i + 1], max: row[3 * i + 2] }));
+  return fields.map((_, i) => ({
+    count: Number(row[3 * i]),
+    min: row[3 * i + 1],
+    max: row[3 * i + 2],
+  }));
 }
 
 export async function readTagFacts(table: Table, signal: AbortSignal): Promise<TagFacts[]> {

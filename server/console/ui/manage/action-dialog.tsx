@@ -28,14 +28,28 @@ export interface Action {
   sql(values: Values): string;
 }
 
-export function ActionDialog({ database, action, onDone, onClose }: { database: string; action: Action; onDone: () => void; onClose: () => void }): VNode {
+export function ActionDialog({
+  database,
+  action,
+  onDone,
+  onClose,
+}: {
+  database: string;
+  action: Action;
+  onDone: () => void;
+  onClose: () => void;
+}): VNode {
   const { title, verb, warning, destroys, fields = [] } = action;
   const [values, setValues] = useState<Values>(() =>
-    Object.fromEntries(fields.map(({ key, initial, options }) => [key, initial ?? options?.at(0)?.[0] ?? ''])),
+    Object.fromEntries(
+      fields.map(({ key, initial, options }) => [key, initial ?? options?.at(0)?.[0] ?? '']),
+    ),
   );
   const [error, setError] = useState<Error>();
   const [busy, setBusy] = useState(false);
-  const masks = fields.filter(({ key, kind }) => kind === 'password' && values[key]).map(({ key }) => [key, '••••••'] as const);
+  const masks = fields
+    .filter(({ key, kind }) => kind === 'password' && values[key])
+    .map(({ key }) => [key, '••••••'] as const);
 
   const submit = (event: Event, close: () => void): void => {
     event.preventDefault();
@@ -52,14 +66,25 @@ export function ActionDialog({ database, action, onDone, onClose }: { database: 
       {(close) => (
         <form onSubmit={(event) => submit(event, close)}>
           {fields.map((field) => (
-            <Input key={field.key} field={field} value={values[field.key]} onChange={(value) => setValues((old) => ({ ...old, [field.key]: value }))} />
+            <Input
+              key={field.key}
+              field={field}
+              value={values[field.key]}
+              onChange={(value) => setValues((old) => ({ ...old, [field.key]: value }))}
+            />
           ))}
           {warning && <p class="notice">{warning}</p>}
-          <pre aria-label="Statement">{action.sql({ ...values, ...Object.fromEntries(masks) })}</pre>
+          <pre aria-label="Statement">
+            {action.sql({ ...values, ...Object.fromEntries(masks) })}
+          </pre>
           {error && <Failure error={error} />}
           <div class="row end">
-            <button type="button" onClick={close}>Cancel</button>
-            <button class={destroys ? 'danger' : 'primary'} disabled={busy}>{verb}</button>
+            <button type="button" onClick={close}>
+              Cancel
+            </button>
+            <button class={destroys ? 'danger' : 'primary'} disabled={busy}>
+              {verb}
+            </button>
           </div>
         </form>
       )}
@@ -67,7 +92,15 @@ export function ActionDialog({ database, action, onDone, onClose }: { database: 
   );
 }
 
-function Input({ field, value, onChange }: { field: Field; value: string; onChange: (value: string) => void }): VNode {
+function Input({
+  field,
+  value,
+  onChange,
+}: {
+  field: Field;
+  value: string;
+  onChange: (value: string) => void;
+}): VNode {
   const { label, options, kind, hint, optional, pattern } = field;
   if (options) return <Select label={label} options={options} value={value} onChange={onChange} />;
   const common = {
@@ -75,12 +108,19 @@ function Input({ field, value, onChange }: { field: Field; value: string; onChan
     value,
     required: !optional,
     spellcheck: false,
-    onInput: ({ currentTarget }: { currentTarget: { value: string } }) => onChange(currentTarget.value),
+    onInput: ({ currentTarget }: { currentTarget: { value: string } }) =>
+      onChange(currentTarget.value),
   };
   return (
     <label class="field">
       {label}
-      {kind === 'code' ? <textarea {...common} rows={4} /> : kind === 'password' ? <input {...common} type="password" autocomplete="new-password" /> : <input {...common} pattern={pattern} title={hint} autocomplete="off" />}
+      {kind === 'code' ? (
+        <textarea {...common} rows={4} />
+      ) : kind === 'password' ? (
+        <input {...common} type="password" autocomplete="new-password" />
+      ) : (
+        <input {...common} pattern={pattern} title={hint} autocomplete="off" />
+      )}
       {hint && <small>{hint}</small>}
     </label>
   );

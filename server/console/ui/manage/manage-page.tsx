@@ -22,10 +22,27 @@ export function ManagePage({ server, database, params }: PageProps): VNode {
   const options = SECTIONS.map((each) => [each.id, each.title] as const);
   return (
     <div class="stack">
-      <PageHead title="Manage" note="Each change is a SQL statement, which you see before it runs."
-        actions={<Segments label="Section" options={options} value={id} onChange={(section) => changeParams({ section })} />} />
+      <PageHead
+        title="Manage"
+        note="Each change is a SQL statement, which you see before it runs."
+        actions={
+          <Segments
+            label="Section"
+            options={options}
+            value={id}
+            onChange={(section) => changeParams({ section })}
+          />
+        }
+      />
       <View server={server} database={database} revision={revision} open={setAction} />
-      {action && <ActionDialog database={database} action={action} onDone={() => setRevision(revision + 1)} onClose={() => setAction(undefined)} />}
+      {action && (
+        <ActionDialog
+          database={database}
+          action={action}
+          onDone={() => setRevision(revision + 1)}
+          onClose={() => setAction(undefined)}
+        />
+      )}
     </div>
   );
 }

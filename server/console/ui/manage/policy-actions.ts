@@ -13,9 +13,15 @@ export function setRetention(tables: readonly string[]): Action {
     warning: 'Older rows are hidden at once, and then deleted for good.',
     fields: [
       { key: 'table', label: 'Table', options: optionsOf(tables) },
-      { key: 'length', label: 'Keep rows for', initial: '30 days', hint: 'Such as 12 hours or 1 year. 0 keeps all.' },
+      {
+        key: 'length',
+        label: 'Keep rows for',
+        initial: '30 days',
+        hint: 'Such as 12 hours or 1 year. 0 keeps all.',
+      },
     ],
-    sql: ({ table, length }) => `ALTER TABLE public.${name(table)} SET (retention = ${literal(length)})`,
+    sql: ({ table, length }) =>
+      `ALTER TABLE public.${name(table)} SET (retention = ${literal(length)})`,
   };
 }
 
@@ -33,13 +39,22 @@ export function setDownsampling(tables: readonly string[]): Action {
     title: 'Set downsampling',
     verb: 'Set downsampling',
     destroys: true,
-    warning: "Older rows are replaced for good by one for each bucket. These tiers replace the table's present ones.",
+    warning:
+      "Older rows are replaced for good by one for each bucket. These tiers replace the table's present ones.",
     fields: [
       { key: 'table', label: 'Table', options: optionsOf(tables) },
-      { key: 'tiers', label: 'Tiers', initial: '7 days: 1 hour', pattern: `${TIER}(,${TIER})*`, hint: 'Each is an age and a bucket, as in 7 days: 1 hour, 90 days: 1 day' },
+      {
+        key: 'tiers',
+        label: 'Tiers',
+        initial: '7 days: 1 hour',
+        pattern: `${TIER}(,${TIER})*`,
+        hint: 'Each is an age and a bucket, as in 7 days: 1 hour, 90 days: 1 day',
+      },
     ],
     sql: ({ table, tiers }) => {
-      const clauses = tiers.split(',').map((tier) => `\n  AFTER ${tier.trim().replace(/ *: */, ' GRANULARITY ')}`);
+      const clauses = tiers
+        .split(',')
+        .map((tier) => `\n  AFTER ${tier.trim().replace(/ *: */, ' GRANULARITY ')}`);
       return `ALTER TIMESERIES TYPE ${name(table)} ADD DOWNSAMPLING POLICY${clauses.join('')}`;
     },
   };

@@ -11,10 +11,39 @@ export interface SectionProps {
   readonly open: (action: Action) => void;
 }
 
-export function AddButton({ label, disabled, onClick }: { label: string; disabled?: boolean; onClick: () => void }): VNode {
-  return <button disabled={disabled} onClick={onClick}><Icon name="plus" />{label}</button>;
+export function AddButton({
+  label,
+  disabled,
+  onClick,
+}: {
+  label: string;
+  disabled?: boolean;
+  onClick: () => void;
+}): VNode {
+  return (
+    <button disabled={disabled} onClick={onClick}>
+      <Icon name="plus" />
+      {label}
+    </button>
+  );
 }
 
-export function RowButton({ label, action, open }: { label: string; action: Action; open: SectionProps['open'] }): VNode {
-  return <button class={action.destroys ? 'quiet warns' : 'quiet'} aria-label={action.title} onClick={() => open(action)}>{label}</button>;
+export function RowButton({
+  label,
+  action,
+  open,
+}: {
+  label: string;
+  action: Action;
+  open: SectionProps['open'];
+}): VNode {
+  return (
+    <button
+      class={action.destroys ? 'quiet warns' : 'quiet'}
+      aria-label={action.title}
+      onClick={() => open(action)}
+    >
+      {label}
+    </button>
+  );
 }

@@ -4,7 +4,8 @@ import type { Action, Field, Values } from './action-dialog.js';
 
 export const FIRST_SUPERUSER = 'sydra';
 
-const LOCKS = 'From the first password on, every client needs one, this console and your collectors too.';
+const LOCKS =
+  'From the first password on, every client needs one, this console and your collectors too.';
 const ACCESS = [
   ['', 'None yet'],
   [' IN ROLE pg_read_all_data', 'Read all data'],
@@ -25,8 +26,12 @@ function withPassword(action: Action, asksSuperuser: boolean): Action {
   return {
     ...action,
     warning: LOCKS,
-    fields: [...fields, { key: 'first', label: `Password for ${FIRST_SUPERUSER}`, kind: 'password' }],
-    sql: (values) => `${action.sql(values)};\nALTER USER ${FIRST_SUPERUSER} PASSWORD ${literal(values.first)}`,
+    fields: [
+      ...fields,
+      { key: 'first', label: `Password for ${FIRST_SUPERUSER}`, kind: 'password' },
+    ],
+    sql: (values) =>
+      `${action.sql(values)};\nALTER USER ${FIRST_SUPERUSER} PASSWORD ${literal(values.first)}`,
   };
 }
 
@@ -34,8 +39,12 @@ export function createUser(hasCredentials: boolean): Action {
   const action: Action = {
     title: 'New user',
     verb: 'Create',
-    fields: [{ key: 'user', label: 'Name' }, { key: 'access', label: 'Access', options: ACCESS }],
-    sql: ({ user, password, access }) => `CREATE USER ${name(user || 'name')} PASSWORD ${literal(password)}${access}`,
+    fields: [
+      { key: 'user', label: 'Name' },
+      { key: 'access', label: 'Access', options: ACCESS },
+    ],
+    sql: ({ user, password, access }) =>
+      `CREATE USER ${name(user || 'name')} PASSWORD ${literal(password)}${access}`,
   };
   return withPassword(action, !hasCredentials);
 }
@@ -51,7 +60,12 @@ export function setPassword(user: string, hasCredentials: boolean): Action {
 }
 
 export function dropUser(user: string): Action {
-  return { title: `Drop ${user}`, verb: 'Drop', destroys: true, sql: () => `DROP ROLE ${name(user)}` };
+  return {
+    title: `Drop ${user}`,
+    verb: 'Drop',
+    destroys: true,
+    sql: () => `DROP ROLE ${name(user)}`,
+  };
 }
 
 /** An empty table stands for all of the database's, present and future. */
@@ -59,7 +73,11 @@ function target(database: string, table: string): string {
   return table === '' ? `DATABASE ${name(database)}` : `TABLE public.${name(table)}`;
 }
 
-export function grant(database: string, users: readonly string[], tables: readonly string[]): Action {
+export function grant(
+  database: string,
+  users: readonly string[],
+  tables: readonly string[],
+): Action {
   const sql = ({ user, privileges, table }: Values): string => {
     // Ingest makes the tables that it names.
     const create = table === '' && privileges.includes('INSERT') ? ', CREATE' : '';
@@ -71,7 +89,11 @@ export function grant(database: string, users: readonly string[], tables: readon
     fields: [
       { key: 'user', label: 'To', options: optionsOf(users) },
       { key: 'privileges', label: 'Rights', options: PRIVILEGES },
-      { key: 'table', label: 'On', options: [['', 'All tables, present and future'], ...optionsOf(tables)] },
+      {
+        key: 'table',
+        label: 'On',
+        options: [['', 'All tables, present and future'], ...optionsOf(tables)],
+      },
     ],
     sql,
   };
@@ -82,10 +104,16 @@ export function revoke(database: string, user: string, table: string): Action {
     title: `Revoke the rights of ${user} on ${table || database}`,
     verb: 'Revoke',
     destroys: true,
-    sql: () => `REVOKE ALL ON ${target(database, table)} FROM ${user === 'PUBLIC' ? user : name(user)}`,
+    sql: () =>
+      `REVOKE ALL ON ${target(database, table)} FROM ${user === 'PUBLIC' ? user : name(user)}`,
   };
 }
 
 export function leaveRole(user: string, role: string): Action {
-  return { title: `Take ${user} out of ${role}`, verb: 'Revoke', destroys: true, sql: () => `REVOKE ${name(role)} FROM ${name(user)}` };
+  return {
+    title: `Take ${user} out of ${role}`,
+    verb: 'Revoke',
+    destroys: true,
+    sql: () => `REVOKE ${name(role)} FROM ${name(user)}`,
+  };
 }

@@ -15,32 +15,81 @@ export function optionsOf<T extends string>(values: readonly T[]): Options<T> {
   return values.map((value) => [value, value]);
 }
 
-export function Segments<T extends string>({ label, options, value, onChange }: ChoiceProps<T>): VNode {
+export function Segments<T extends string>({
+  label,
+  options,
+  value,
+  onChange,
+}: ChoiceProps<T>): VNode {
   return (
     <div class="segments" role="group" aria-label={label}>
       {options.map(([each, text]) => (
-        <button key={each} type="button" aria-pressed={each === value} onClick={() => onChange(each)}>{text}</button>
+        <button
+          key={each}
+          type="button"
+          aria-pressed={each === value}
+          onClick={() => onChange(each)}
+        >
+          {text}
+        </button>
       ))}
     </div>
   );
 }
 
-export function Select<T extends string>({ label, options, value, onChange }: ChoiceProps<T>): VNode {
+export function Select<T extends string>({
+  label,
+  options,
+  value,
+  onChange,
+}: ChoiceProps<T>): VNode {
   return (
     <label class="field">
       <span>{label}</span>
-      <select aria-label={label} value={value} onChange={({ currentTarget }) => onChange(currentTarget.value as T)}>
-        {options.map(([each, text]) => <option key={each} value={each}>{text}</option>)}
+      <select
+        aria-label={label}
+        value={value}
+        onChange={({ currentTarget }) => onChange(currentTarget.value as T)}
+      >
+        {options.map(([each, text]) => (
+          <option key={each} value={each}>
+            {text}
+          </option>
+        ))}
       </select>
     </label>
   );
 }
 
-export function Search({ label, value, onChange }: { label: string; value: string; onChange: (value: string) => void }): VNode {
-  return <input type="search" aria-label={label} placeholder={label} value={value} onInput={({ currentTarget }) => onChange(currentTarget.value)} />;
+export function Search({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value: string;
+  onChange: (value: string) => void;
+}): VNode {
+  return (
+    <input
+      type="search"
+      aria-label={label}
+      placeholder={label}
+      value={value}
+      onInput={({ currentTarget }) => onChange(currentTarget.value)}
+    />
+  );
 }
 
-export function CopyButton({ label = 'Copy', icon = 'copy', text }: { label?: string; icon?: IconName; text: () => string }): VNode {
+export function CopyButton({
+  label = 'Copy',
+  icon = 'copy',
+  text,
+}: {
+  label?: string;
+  icon?: IconName;
+  text: () => string;
+}): VNode {
   const [copied, setCopied] = useState(false);
   useEffect(() => {
     const timer = setTimeout(() => setCopied(false), 1500);
@@ -55,9 +104,19 @@ export function CopyButton({ label = 'Copy', icon = 'copy', text }: { label?: st
       prompt('Copy this:', text());
     }
   };
-  return <button type="button" onClick={() => void copy()}><Icon name={copied ? 'done' : icon} />{copied ? 'Copied' : label}</button>;
+  return (
+    <button type="button" onClick={() => void copy()}>
+      <Icon name={copied ? 'done' : icon} />
+      {copied ? 'Copied' : label}
+    </button>
+  );
 }
 
 export function CodeBlock({ code }: { code: string }): VNode {
-  return <div class="code-block"><pre tabIndex={0}>{code}</pre><CopyButton text={() => code} /></div>;
+  return (
+    <div class="code-block">
+      <pre tabIndex={0}>{code}</pre>
+      <CopyButton text={() => code} />
+    </div>
+  );
 }

@@ -11,7 +11,8 @@ const PATHS = {
   api: 'M5 4.5L1.5 8 5 11.5M11 4.5L14.5 8 11 11.5M9 3L7 13',
   database: 'M3 4c0-2.7 10-2.7 10 0S3 6.7 3 4v8c0 2.7 10 2.7 10 0V4M3 8c0 2.7 10 2.7 10 0',
   table: 'M2.5 3h11v10h-11zM2.5 6.5h11M6.5 6.5V13',
-  light: 'M8 10.5a2.5 2.5 0 100-5 2.5 2.5 0 000 5zM8 1.5v1M8 13.5v1M1.5 8h1M13.5 8h1M3.4 3.4l.7.7M11.9 11.9l.7.7M3.4 12.6l.7-.7M11.9 4.1l.7-.7',
+  light:
+    'M8 10.5a2.5 2.5 0 100-5 2.5 2.5 0 000 5zM8 1.5v1M8 13.5v1M1.5 8h1M13.5 8h1M3.4 3.4l.7.7M11.9 11.9l.7.7M3.4 12.6l.7-.7M11.9 4.1l.7-.7',
   dark: 'M13.5 9.5A5.75 5.75 0 116.5 2.5a5 5 0 007 7z',
   leave: 'M6.5 2.5H3v11h3.5M10.5 5l3 3-3 3M13.5 8h-7',
   play: 'M4.5 3v10l8-5z',
@@ -29,7 +30,11 @@ const PATHS = {
 export type IconName = keyof typeof PATHS;
 
 export function Icon({ name }: { name: IconName }): VNode {
-  return <svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d={PATHS[name]} /></svg>;
+  return (
+    <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
+      <path d={PATHS[name]} />
+    </svg>
+  );
 }
 
 export function Logo(): VNode {

@@ -9,17 +9,28 @@ interface Titled {
 export function PageHead({ title, note, actions }: Titled): VNode {
   return (
     <div class="page-head">
-      <div><h1>{title}</h1>{note && <p class="muted">{note}</p>}</div>
+      <div>
+        <h1>{title}</h1>
+        {note && <p class="muted">{note}</p>}
+      </div>
       <div class="row">{actions}</div>
     </div>
   );
 }
 
-export function Card({ title, note, actions, children }: Titled & { children: ComponentChildren }): VNode {
+export function Card({
+  title,
+  note,
+  actions,
+  children,
+}: Titled & { children: ComponentChildren }): VNode {
   return (
     <section class="card" aria-label={title}>
       <div class="card-head">
-        <div><h2>{title}</h2>{note && <p class="muted">{note}</p>}</div>
+        <div>
+          <h2>{title}</h2>
+          {note && <p class="muted">{note}</p>}
+        </div>
         <div class="row">{actions}</div>
       </div>
       {children}
@@ -27,16 +38,30 @@ export function Card({ title, note, actions, children }: Titled & { children: Co
   );
 }
 
-export function Tiles({ tiles }: { tiles: readonly (readonly [label: string, value: string, note?: string])[] }): VNode {
+export function Tiles({
+  tiles,
+}: {
+  tiles: readonly (readonly [label: string, value: string, note?: string])[];
+}): VNode {
   return (
     <dl class="tiles">
       {tiles.map(([label, value, note]) => (
-        <div key={label} class="card"><dt>{label}</dt><dd>{value}</dd>{note && <dd class="muted">{note}</dd>}</div>
+        <div key={label} class="card">
+          <dt>{label}</dt>
+          <dd>{value}</dd>
+          {note && <dd class="muted">{note}</dd>}
+        </div>
       ))}
     </dl>
   );
 }
 
-export function Badge({ tone = 'plain', children }: { tone?: 'plain' | 'good' | 'bad'; children: ComponentChildren }): VNode {
+export function Badge({
+  tone = 'plain',
+  children,
+}: {
+  tone?: 'plain' | 'good' | 'bad';
+  children: ComponentChildren;
+}): VNode {
   return <span class={`badge ${tone}`}>{children}</span>;
 }

@@ -7,21 +7,38 @@ export interface ListColumn<Row> {
   readonly kind?: 'number' | 'actions' | 'code';
 }
 
-/** A short list. It scrolls sideways where it does not fit. */
-export function ListTable<Row>({ label, columns, rows }: { label: string; columns: readonly ListColumn<Row>[]; rows: readonly Row[] }): VNode {
+/** A short list. On a phone, one with code or buttons has each row as a block; others scroll. */
+export function ListTable<Row>({
+  label,
+  columns,
+  rows,
+}: {
+  label: string;
+  columns: readonly ListColumn<Row>[];
+  rows: readonly Row[];
+}): VNode {
+  const stacks = columns.some(({ kind }) => kind === 'actions' || kind === 'code');
   return (
     <div class="scrolls" tabIndex={0}>
-      <table aria-label={label}>
+      <table aria-label={label} class={stacks ? 'stacks' : undefined}>
         <thead>
           <tr>
             {columns.map(({ title, kind }) => (
-              <th key={title} scope="col" class={kind}>{kind === 'actions' ? <span class="unseen">{title}</span> : title}</th>
+              <th key={title} scope="col" class={kind}>
+                {kind === 'actions' ? <span class="unseen">{title}</span> : title}
+              </th>
             ))}
           </tr>
         </thead>
         <tbody>
           {rows.map((row, i) => (
-            <tr key={i}>{columns.map(({ title, kind, cell }) => <td key={title} class={kind}>{cell(row)}</td>)}</tr>
+            <tr key={i}>
+              {columns.map(({ title, kind, cell }) => (
+                <td key={title} class={kind} data-title={title}>
+                  {cell(row)}
+                </td>
+              ))}
+            </tr>
           ))}
         </tbody>
       </table>

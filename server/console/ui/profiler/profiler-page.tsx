@@ -21,16 +21,25 @@ export function ProfilerPage({ server, database }: PageProps): VNode {
   const note = since && (
     <>
       <Badge tone={enabled ? 'good' : 'plain'}>{enabled ? 'recording' : 'stopped'}</Badge>{' '}
-      {server.superuser ? 'All statements' : 'Your statements'} in {database} since {formatTime(parseTime(since))} UTC. In SQL: <code>pg_stat_statements</code>
+      {server.superuser ? 'All statements' : 'Your statements'} in {database} since{' '}
+      {formatTime(parseTime(since))} UTC. In SQL: <code>pg_stat_statements</code>
     </>
   );
   const actions = (
     <>
-      <button onClick={load.reload}><Icon name="refresh" />Refresh</button>
+      <button onClick={load.reload}>
+        <Icon name="refresh" />
+        Refresh
+      </button>
       {server.superuser && since && (
         <>
-          <button onClick={() => call(enabled ? 'sydra_profiler_stop' : 'sydra_profiler_start')}><Icon name={enabled ? 'stop' : 'play'} />{enabled ? 'Stop' : 'Start'}</button>
-          <button class="warns" onClick={() => call('pg_stat_statements_reset')}>Reset</button>
+          <button onClick={() => call(enabled ? 'sydra_profiler_stop' : 'sydra_profiler_start')}>
+            <Icon name={enabled ? 'stop' : 'play'} />
+            {enabled ? 'Stop' : 'Start'}
+          </button>
+          <button class="warns" onClick={() => call('pg_stat_statements_reset')}>
+            Reset
+          </button>
         </>
       )}
     </>

@@ -24,6 +24,16 @@ then to truncate union update using view when with within`,
   sydraql: SQLDialect.define({ keywords: SYDRAQL_KEYWORDS, operatorChars: '*+-%<>!=&|~/' }),
 };
 
+/** Left to itself, Chromium styles text that replaces coloured text, which the content policy refuses. */
+const plainReplacement = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty)
+      return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type' });
+    return true;
+  },
+});
+
 export interface EditorState {
   readonly text: string;
   readonly language: Language;
@@ -58,7 +68,12 @@ export class CodeEditor {
           if (docChanged) current().onChange(state.doc.toString());
         }),
         // Tab is taken only while a completion is on offer, so it never traps the keyboard.
-        keymap.of([{ key: 'Mod-Enter', run }, { key: 'Tab', run: acceptCompletion }, ...defaultKeymap, ...historyKeymap]),
+        keymap.of([
+          { key: 'Mod-Enter', run },
+          { key: 'Tab', run: acceptCompletion },
+          ...defaultKeymap,
+          ...historyKeymap,
+        ]),
         this.dialect.of(DIALECTS[current().language]),
         autocompletion({
           icons: false,
@@ -71,6 +86,7 @@ export class CodeEditor {
         }),
         syntaxHighlighting(classHighlighter),
         placeholder('Write a statement, then press Ctrl+Enter'),
+        plainReplacement,
         lineNumbers(),
         bracketMatching(),
         history(),
@@ -80,7 +96,8 @@ export class CodeEditor {
 
   setText(text: string): void {
     const { doc } = this.view.state;
-    if (doc.toString() !== text) this.view.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
+    if (doc.toString() !== text)
+      this.view.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
   }
 
   setLanguage(language: Language): void {
@@ -93,7 +110,9 @@ export class CodeEditor {
     const { length } = state.doc;
     const diagnostics = (fault ? [fault] : []).map(({ start, end, message }) => {
       const from = Math.max(0, Math.min(start, length - 1));
-      const [token] = /^(?:[\p{L}\p{N}_.]+|"[^"]*"|'[^']*'|)/u.exec(state.sliceDoc(from, from + 200)) ?? [''];
+      const [token] = /^(?:[\p{L}\p{N}_.]+|"[^"]*"|'[^']*'|)/u.exec(
+        state.sliceDoc(from, from + 200),
+      ) ?? [''];
       const to = Math.min(length, end - start > 1 ? end : from + Math.max(token.length, 1));
       return { from, to, message, severity: 'error' as const };
     });

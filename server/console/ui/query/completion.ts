@@ -12,12 +12,20 @@ partition insert into values update set delete returning create alter drop table
 explain analyze`;
 
 const KEYWORDS: Record<Language, Completion[]> = {
-  sql: SQL_KEYWORDS.split(' ').map((word) => ({ label: word.toUpperCase(), type: 'keyword', boost: 1 })),
+  sql: SQL_KEYWORDS.split(' ').map((word) => ({
+    label: word.toUpperCase(),
+    type: 'keyword',
+    boost: 1,
+  })),
   sydraql: SYDRAQL_KEYWORDS.split(' ').map((label) => ({ label, type: 'keyword', boost: 1 })),
 };
 
 /** Tables where one must come; elsewhere the columns of the tables in the text, functions and keywords. */
-export function complete(context: CompletionContext, language: Language, { tables, functions }: Vocabulary): CompletionResult | null {
+export function complete(
+  context: CompletionContext,
+  language: Language,
+  { tables, functions }: Vocabulary,
+): CompletionResult | null {
   const { state, pos, explicit } = context;
   if (/String|Comment/.test(syntaxTree(state).resolveInner(pos, -1).name)) return null;
   const word = context.matchBefore(/[\p{L}_][\p{L}\p{N}_]*/u);
@@ -29,14 +37,35 @@ export function complete(context: CompletionContext, language: Language, { table
 
   const validFor = /^[\p{L}\p{N}_]*$/u;
   if (wantsTable) {
-    const options = tables.map(({ name, quoted }) => ({ label: name, apply: quoted, type: 'class', detail: 'table', boost: /^(pg|sydra)_/.test(name) ? -1 : 0 }));
+    const options = tables.map(({ name, quoted }) => ({
+      label: name,
+      apply: quoted,
+      type: 'class',
+      detail: 'table',
+      boost: /^(pg|sydra)_/.test(name) ? -1 : 0,
+    }));
     return { from, options, validFor };
   }
   const text = state.doc.toString();
   const columns = tables
     .filter(({ name }) => text.includes(name))
     .flatMap((table) => table.columns)
-    .map(({ name, quoted, type }) => ({ label: name, apply: quoted, type: 'property', detail: type, boost: 2 }));
-  const calls = functions.map((label) => ({ label, apply: `${label}(`, type: 'function', detail: 'function' }));
-  return { from, options: afterDot ? columns : [...columns, ...KEYWORDS[language], ...calls], validFor };
+    .map(({ name, quoted, type }) => ({
+      label: name,
+      apply: quoted,
+      type: 'property',
+      detail: type,
+      boost: 2,
+    }));
+  const calls = functions.map((label) => ({
+    label,
+    apply: `${label}(`,
+    type: 'function',
+    detail: 'function',
+  }));
+  return {
+    from,
+    options: afterDot ? columns : [...columns, ...KEYWORDS[language], ...calls],
+    validFor,
+  };
 }

@@ -14,7 +14,12 @@ export function downloadCsv({ columns, rows }: Answer): void {
   const head = columns.map(({ name }) => csvCell(name, false));
   const lines = [head, ...rows.map((row) => row.map((cell, i) => csvCell(cell, numeric[i])))];
   const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob(lines.map((cells) => `${cells.join(',')}\r\n`), { type: 'text/csv' }));
+  link.href = URL.createObjectURL(
+    new Blob(
+      lines.map((cells) => `${cells.join(',')}\r\n`),
+      { type: 'text/csv' },
+    ),
+  );
   link.download = 'result.csv';
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -20,7 +20,15 @@ export function Editor(props: EditorState & { fault: Fault | undefined }): VNode
   }, [load.value]);
   useLayoutEffect(() => editor?.setText(text), [editor, text]);
   useLayoutEffect(() => editor?.setLanguage(language), [editor, language]);
-  useLayoutEffect(() => editor?.setFault(fault), [editor, fault?.start, fault?.end, fault?.message]);
+  useLayoutEffect(
+    () => editor?.setFault(fault),
+    [editor, fault?.start, fault?.end, fault?.message],
+  );
 
-  return <div class="editor"><Loaded load={load}>{() => null}</Loaded><div ref={host} /></div>;
+  return (
+    <div class="editor">
+      <Loaded load={load}>{() => null}</Loaded>
+      <div ref={host} />
+    </div>
+  );
 }

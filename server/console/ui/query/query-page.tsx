@@ -15,7 +15,10 @@ import { Results } from './results.js';
 import { type Run, useRun } from './use-run.js';
 import { readVocabulary } from './vocabulary.js';
 
-const LANGUAGES = [['sql', 'SQL'], ['sydraql', 'sydraQL']] as const;
+const LANGUAGES = [
+  ['sql', 'SQL'],
+  ['sydraql', 'sydraQL'],
+] as const;
 
 /** What was being written, kept while the user looks at another page. */
 let lastDraft: Statement = { language: 'sql', text: '' };
@@ -25,8 +28,12 @@ function paramsOf({ language, text }: Statement): Params {
 }
 
 function faultOf(run: Run | undefined, text: string): Fault | undefined {
-  if (run?.state !== 'failed' || run.text !== text || !(run.error instanceof ApiError)) return undefined;
-  const { body: { span }, message } = run.error;
+  if (run?.state !== 'failed' || run.text !== text || !(run.error instanceof ApiError))
+    return undefined;
+  const {
+    body: { span },
+    message,
+  } = run.error;
   return span && { ...span, message };
 }
 
@@ -44,7 +51,10 @@ export function QueryPage({ database, params }: PageProps): VNode {
     if (!text || (inAddress.current.q === text && inAddress.current.lang === lang)) return;
     inAddress.current = params;
     // The editor has only this line ending, and an error's place must fit its text.
-    const linked = { language: lang === 'sydraql' ? lang : 'sql', text: text.replace(/\r\n?/g, '\n') } as const;
+    const linked = {
+      language: lang === 'sydraql' ? lang : 'sql',
+      text: text.replace(/\r\n?/g, '\n'),
+    } as const;
     setDraft(linked);
     start(linked, false);
   }, [params.q, params.lang]);
@@ -62,25 +72,50 @@ export function QueryPage({ database, params }: PageProps): VNode {
     remember(statement);
     start(statement, true);
   };
-  const link = (): string => new URL(linkTo('query', { ...paramsOf(draft), view: params.view }), location.href).href;
+  const link = (): string =>
+    new URL(linkTo('query', { ...paramsOf(draft), view: params.view }), location.href).href;
 
   return (
     <div class="stack">
       <h1 class="unseen">Query</h1>
       <section class="card" aria-label="Editor">
         <div class="toolbar">
-          <Segments<Language> label="Language" options={LANGUAGES} value={draft.language} onChange={(language) => setDraft({ ...draft, language })} />
+          <Segments<Language>
+            label="Language"
+            options={LANGUAGES}
+            value={draft.language}
+            onChange={(language) => setDraft({ ...draft, language })}
+          />
           <div class="row pushed">
-            <button onClick={() => setShowsHistory(true)}><Icon name="history" />History</button>
+            <button onClick={() => setShowsHistory(true)}>
+              <Icon name="history" />
+              History
+            </button>
             <CopyButton label="Copy link" icon="link" text={link} />
-            <button class={isRunning ? 'danger' : 'primary'} title="Ctrl+Enter" onClick={isRunning ? cancel : () => runText(draft.text)}>
-              <Icon name={isRunning ? 'stop' : 'play'} />{isRunning ? 'Cancel' : 'Run'}
+            <button
+              class={isRunning ? 'danger' : 'primary'}
+              title="Ctrl+Enter"
+              onClick={isRunning ? cancel : () => runText(draft.text)}
+            >
+              <Icon name={isRunning ? 'stop' : 'play'} />
+              {isRunning ? 'Cancel' : 'Run'}
             </button>
           </div>
         </div>
-        <Editor {...draft} vocabulary={vocabulary.value} fault={faultOf(last, draft.text)} onRun={runText} onChange={(text) => setDraft((old) => ({ ...old, text }))} />
+        <Editor
+          {...draft}
+          vocabulary={vocabulary.value}
+          fault={faultOf(last, draft.text)}
+          onRun={runText}
+          onChange={(text) => setDraft((old) => ({ ...old, text }))}
+        />
       </section>
-      <Results database={database} run={last} view={params.view} example={vocabulary.value?.tables.at(0)?.quoted} />
+      <Results
+        database={database}
+        run={last}
+        view={params.view}
+        example={vocabulary.value?.tables.at(0)?.quoted}
+      />
       {showsHistory && <HistoryDialog onPick={setDraft} onClose={() => setShowsHistory(false)} />}
     </div>
   );

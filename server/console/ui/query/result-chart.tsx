@@ -8,7 +8,8 @@ import { Empty } from '../parts/states.js';
 
 /** The first time column is the axis, each number column a line, and the others split the lines. */
 function pointsOf({ columns, rows }: Answer): Point[] {
-  const where = (test: (column: Column) => boolean): number[] => columns.flatMap((column, i) => (test(column) ? [i] : []));
+  const where = (test: (column: Column) => boolean): number[] =>
+    columns.flatMap((column, i) => (test(column) ? [i] : []));
   const [[time], numbers] = [where(isTime), where(isNumeric)];
   const others = where((column) => !isTime(column) && !isNumeric(column));
   if (time === undefined) return [];
@@ -26,13 +27,18 @@ function pointsOf({ columns, rows }: Answer): Point[] {
 export function ResultChart({ answer }: { answer: Answer }): VNode {
   const data = useMemo(() => toLines(pointsOf(answer)), [answer]);
   if (data.lineCount === 0)
-    return <Empty icon="explore" title="Nothing to plot">A chart needs rows with a time and a number. Text columns split it into lines.</Empty>;
+    return (
+      <Empty icon="explore" title="Nothing to plot">
+        A chart needs rows with a time and a number. Text columns split it into lines.
+      </Empty>
+    );
   return (
     <>
-      <Chart label="The result" data={data} height={320} />
+      <Chart label="The result" data={data} height={400} />
       <div class="card-foot">
         Drag to zoom in, and double-click to zoom out.
-        {data.lineCount > MAX_LINES && ` The first ${MAX_LINES} of ${plural(data.lineCount, 'line')} are shown.`}
+        {data.lineCount > MAX_LINES &&
+          ` The first ${MAX_LINES} of ${plural(data.lineCount, 'line')} are shown.`}
       </div>
     </>
   );

@@ -29,24 +29,55 @@ export function ResultGrid({ answer }: { answer: Answer }): VNode {
   const first = Math.max(0, topRow - SPARE_ROWS);
   const shown = rows.slice(first, topRow + Math.ceil(innerHeight / ROW_HEIGHT_PX) + SPARE_ROWS);
   const classes = columns.map((column) => (isNumeric(column) ? 'number' : undefined));
-  const template = [String(rows.length).length, ...widths].map((ch) => `calc(${ch}ch + 26px)`).join(' ');
+  const template = [String(rows.length).length, ...widths]
+    .map((ch) => `calc(${ch}ch + 26px)`)
+    .join(' ');
 
   return (
     <>
-      <div class="grid" role="table" aria-label="Rows" aria-rowcount={rows.length + 1} tabIndex={0} style={{ '--columns': template }}
-        onScroll={({ currentTarget }) => setTopRow(Math.floor(currentTarget.scrollTop / ROW_HEIGHT_PX))}>
+      <div
+        class="grid"
+        role="table"
+        aria-label="Rows"
+        aria-rowcount={rows.length + 1}
+        tabIndex={0}
+        style={{ '--columns': template }}
+        onScroll={({ currentTarget }) =>
+          setTopRow(Math.floor(currentTarget.scrollTop / ROW_HEIGHT_PX))
+        }
+      >
         <div role="row" class="grid-head" aria-rowindex={1}>
           <div role="columnheader" aria-label="Row" />
-          {columns.map(({ name, type }, i) => <div key={i} role="columnheader" class={classes[i]}>{name}<small>{type}</small></div>)}
+          {columns.map(({ name, type }, i) => (
+            <div key={i} role="columnheader" class={classes[i]}>
+              {name}
+              <small>{type}</small>
+            </div>
+          ))}
         </div>
-        <div role="rowgroup" style={{ height: `${rows.length * ROW_HEIGHT_PX}px`, paddingTop: `${first * ROW_HEIGHT_PX}px` }}>
+        <div
+          role="rowgroup"
+          style={{
+            height: `${rows.length * ROW_HEIGHT_PX}px`,
+            paddingTop: `${first * ROW_HEIGHT_PX}px`,
+          }}
+        >
           {shown.map((row, offset) => (
             <div key={first + offset} role="row" aria-rowindex={first + offset + 2}>
               <div role="rowheader">{first + offset + 1}</div>
               {row.map((text, i) => (
                 <div key={i} role="cell" class={classes[i]}>
-                  {text === null ? <em>NULL</em> : text.length <= widths[i] && !text.includes('\n') ? text : (
-                    <button title="Show all of it" onClick={() => setOpened({ name: columns[i].name, text })}>{text.slice(0, 2 * MAX_WIDTH_CH)}</button>
+                  {text === null ? (
+                    <em>NULL</em>
+                  ) : text.length <= widths[i] && !text.includes('\n') ? (
+                    text
+                  ) : (
+                    <button
+                      title="Show all of it"
+                      onClick={() => setOpened({ name: columns[i].name, text })}
+                    >
+                      {text.slice(0, 2 * MAX_WIDTH_CH)}
+                    </button>
                   )}
                 </div>
               ))}
@@ -57,7 +88,14 @@ export function ResultGrid({ answer }: { answer: Answer }): VNode {
       </div>
       {opened && (
         <Dialog title={opened.name} onClose={() => setOpened(undefined)}>
-          {(close) => <><CodeBlock code={opened.text} /><div class="row end"><button onClick={close}>Close</button></div></>}
+          {(close) => (
+            <>
+              <CodeBlock code={opened.text} />
+              <div class="row end">
+                <button onClick={close}>Close</button>
+              </div>
+            </>
+          )}
         </Dialog>
       )}
     </>

@@ -12,7 +12,11 @@ import { ResultChart } from './result-chart.js';
 import { ResultGrid } from './result-grid.js';
 import type { Run } from './use-run.js';
 
-const VIEWS = [['table', 'Table'], ['chart', 'Chart'], ['plan', 'Plan']] as const;
+const VIEWS = [
+  ['table', 'Table'],
+  ['chart', 'Chart'],
+  ['plan', 'Plan'],
+] as const;
 
 interface ResultsProps {
   readonly database: string;
@@ -23,28 +27,66 @@ interface ResultsProps {
 }
 
 export function Results(props: ResultsProps): VNode {
-  return <section class="card results" aria-label="Results">{contentOf(props)}</section>;
+  return (
+    <section class="card results" aria-label="Results">
+      {contentOf(props)}
+    </section>
+  );
 }
 
 function contentOf({ database, run, view, example }: ResultsProps): VNode {
   switch (run?.state) {
     case undefined: {
       const q = example ? `SELECT * FROM ${example} LIMIT 100` : 'SELECT version()';
-      return <Empty icon="query" title="Results show here">Try <a href={linkTo('query', { q })}><code>{q}</code></a></Empty>;
+      return (
+        <Empty icon="query" title="Results show here">
+          Try{' '}
+          <a href={linkTo('query', { q })}>
+            <code>{q}</code>
+          </a>
+        </Empty>
+      );
     }
     case 'running':
       return <Loading label="Running…" />;
     case 'cancelled':
-      return <Empty icon="stop" title="Cancelled">The server stops the statement, and rolls back what it had not yet committed.</Empty>;
+      return (
+        <Empty icon="stop" title="Cancelled">
+          The server stops the statement, and rolls back what it had not yet committed.
+        </Empty>
+      );
     case 'failed':
-      if (run.mayWrite || !(run.error instanceof ApiError) || run.error.body.sqlstate !== READ_ONLY_SQLSTATE) return <Failure error={run.error} />;
-      return <Empty icon="warning" title="This statement was not run">It came in a link, and would change something. Read it, then press Run.</Empty>;
+      if (
+        run.mayWrite ||
+        !(run.error instanceof ApiError) ||
+        run.error.body.sqlstate !== READ_ONLY_SQLSTATE
+      )
+        return <Failure error={run.error} />;
+      return (
+        <Empty icon="warning" title="This statement was not run">
+          It came in a link, and would change something. Read it, then press Run.
+        </Empty>
+      );
     case 'done':
-      return <Done database={database} run={run} view={VIEWS.find(([id]) => id === view)?.[0] ?? 'table'} />;
+      return (
+        <Done
+          database={database}
+          run={run}
+          view={VIEWS.find(([id]) => id === view)?.[0] ?? 'table'}
+        />
+      );
   }
 }
 
-function Done({ database, run, view }: { database: string; run: Extract<Run, { state: 'done' }>; view: (typeof VIEWS)[number][0] }): VNode {
+function Done({
+  database,
+  run,
+  view,
+}: {
+  database: string;
+  run: Extract<Run, { state: 'done' }>;
+  view: (typeof VIEWS)[number][0];
+}): VNode {
   const { answer, elapsedMs } = run;
   const { columns, rows, tag, truncated, notices = [] } = answer;
   const count = `${truncated ? 'The first ' : ''}${plural(rows.length, 'row')}`;
@@ -56,11 +98,25 @@ function Done({ database, run, view }: { database: string; run: Extract<Run, { s
   return (
     <>
       <div class="toolbar">
-        <Segments label="View" options={VIEWS} value={view} onChange={(id) => changeParams({ view: id }, 'replace')} />
-        <span class="muted" role="status">{columns.length > 0 ? count : 'Done'} in {formatMs(elapsedMs)}</span>
-        <button class="pushed" disabled={columns.length === 0} onClick={() => downloadCsv(answer)}><Icon name="download" />CSV</button>
+        <Segments
+          label="View"
+          options={VIEWS}
+          value={view}
+          onChange={(id) => changeParams({ view: id }, 'replace')}
+        />
+        <span class="muted" role="status">
+          {columns.length > 0 ? count : 'Done'} in {formatMs(elapsedMs)}
+        </span>
+        <button class="pushed" disabled={columns.length === 0} onClick={() => downloadCsv(answer)}>
+          <Icon name="download" />
+          CSV
+        </button>
       </div>
-      {notices.map(({ severity, message }, i) => <p key={i} class="notice">{severity}: {message}</p>)}
+      {notices.map(({ severity, message }, i) => (
+        <p key={i} class="notice">
+          {severity}: {message}
+        </p>
+      ))}
       {body()}
     </>
   );

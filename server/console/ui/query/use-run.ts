@@ -34,8 +34,12 @@ export function useRun(database: string): Runner {
     };
     setLast({ ...given, state: 'running' });
     run(database, text, { language, mayWrite, maxRows: MAX_ROWS, signal }).then(
-      (answer) => end({ ...given, state: 'done', answer, elapsedMs: performance.now() - startedMs }),
-      (error: Error) => end(signal.aborted ? { ...given, state: 'cancelled' } : { ...given, state: 'failed', error }),
+      (answer) =>
+        end({ ...given, state: 'done', answer, elapsedMs: performance.now() - startedMs }),
+      (error: Error) =>
+        end(
+          signal.aborted ? { ...given, state: 'cancelled' } : { ...given, state: 'failed', error },
+        ),
     );
   };
   return { last, start, cancel };

@@ -23,7 +23,9 @@ const COLUMNS = `SELECT table_name, column_name, data_type FROM information_sche
 const FUNCTIONS = `SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^[a-z]'`;
 
 export async function readVocabulary(database: string, signal: AbortSignal): Promise<Vocabulary> {
-  const [columns, functions] = await Promise.all([COLUMNS, FUNCTIONS].map((sql) => run(database, sql, { signal })));
+  const [columns, functions] = await Promise.all(
+    [COLUMNS, FUNCTIONS].map((sql) => run(database, sql, { signal })),
+  );
   const tables = new Map<string, Relation>();
   for (const [table, column, type] of columns.rows as string[][]) {
     const relation = tables.get(table) ?? { name: table, quoted: name(table), columns: [] };

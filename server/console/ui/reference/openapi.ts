@@ -31,7 +31,9 @@ export interface Operation {
   readonly security?: readonly unknown[];
   readonly parameters: readonly Parameter[];
   readonly requestBody?: { readonly content: Content };
-  readonly responses: Readonly<Record<string, { readonly description: string; readonly content?: Content }>>;
+  readonly responses: Readonly<
+    Record<string, { readonly description: string; readonly content?: Content }>
+  >;
 }
 
 export interface Document {
@@ -61,13 +63,17 @@ export function typeOf(schema: Schema): string {
 export function propertiesOf(schema: Schema, path = ''): Property[] {
   const choices = (schema.anyOf ?? schema.oneOf)?.map((choice) => propertiesOf(choice, path));
   if (choices) {
-    const inAll = ({ name }: Property): boolean => choices.every((each) => each.some((other) => other.name === name));
+    const inAll = ({ name }: Property): boolean =>
+      choices.every((each) => each.some((other) => other.name === name));
     const all = choices.flat().map((each) => ({ ...each, required: each.required && inAll(each) }));
     return [...new Map(all.map((each) => [each.name, each])).values()];
   }
   if (schema.items) return propertiesOf(schema.items, `${path}[]`);
   return Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => {
     const name = path === '' ? key : `${path}.${key}`;
-    return [{ name, required: schema.required?.includes(key) ?? false, schema: inner }, ...propertiesOf(inner, name)];
+    return [
+      { name, required: schema.required?.includes(key) ?? false, schema: inner },
+      ...propertiesOf(inner, name),
+    ];
   });
 }

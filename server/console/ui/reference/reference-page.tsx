@@ -13,8 +13,15 @@ export function ReferencePage(): VNode {
   const [search, setSearch] = useState('');
   return (
     <div class="stack">
-      <PageHead title="HTTP API" note={<>As <code>/openapi.json</code> describes it. This console uses nothing else.</>}
-        actions={<Search label="Find a route" value={search} onChange={setSearch} />} />
+      <PageHead
+        title="HTTP API"
+        note={
+          <>
+            As <code>/openapi.json</code> describes it. This console uses nothing else.
+          </>
+        }
+        actions={<Search label="Find a route" value={search} onChange={setSearch} />}
+      />
       <Loaded load={load}>{(api) => <Routes api={api} search={search.toLowerCase()} />}</Loaded>
     </div>
   );
@@ -22,14 +29,20 @@ export function ReferencePage(): VNode {
 
 function Routes({ api, search }: { api: Document; search: string }): VNode {
   const routes = Object.entries(api.paths)
-    .flatMap(([path, methods]) => Object.entries(methods).map(([method, operation]): Route => ({ ...operation, method, path })))
+    .flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, operation]): Route => ({ ...operation, method, path })),
+    )
     .filter(({ path, summary }) => `${path} ${summary}`.toLowerCase().includes(search));
   if (routes.length === 0) return <Empty icon="api" title="No route has that text" />;
   return (
     <>
       {[...new Set(routes.map(({ tags }) => tags[0]))].map((tag) => (
         <Card key={tag} title={tag}>
-          {routes.filter(({ tags }) => tags[0] === tag).map((route) => <OperationView key={route.method + route.path} route={route} />)}
+          {routes
+            .filter(({ tags }) => tags[0] === tag)
+            .map((route) => (
+              <OperationView key={route.method + route.path} route={route} />
+            ))}
         </Card>
       ))}
       <Card title="Errors" note="Every route fails in this form.">

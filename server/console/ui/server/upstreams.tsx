@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { ApiError, request } from '../api/client.js';
+import { request } from '../api/client.js';
+import type { ServerState } from '../api/resources.js';
 import { select } from '../api/statements.js';
 import { formatBytes, formatCount, formatMs, NOTHING } from '../format.js';
 import { Badge, Card } from '../parts/layout.js';
@@ -16,7 +17,10 @@ interface Health {
   readonly error: string | null;
 }
 
-type Traffic = Record<'upstream' | 'requests' | 'failures' | 'bytes' | 'p50' | 'p99', string | null>;
+type Traffic = Record<
+  'upstream' | 'requests' | 'failures' | 'bytes' | 'p50' | 'p99',
+  string | null
+>;
 type Upstream = Health & Partial<Traffic>;
 
 /** A stream lasts as long as its client likes, which says nothing of latency. */
@@ -26,35 +30,71 @@ const TRAFFIC = `SELECT upstream, count(*) AS requests, count(*) FILTER (WHERE s
     percentile_cont(0.99) WITHIN GROUP (ORDER BY duration_ms) FILTER (WHERE protocol IN ('http', 'grpc')) AS p99
   FROM gateway_requests WHERE time > now() - interval '5 minutes' GROUP BY upstream`;
 
-async function readUpstreams(database: string, signal: AbortSignal): Promise<Upstream[]> {
-  const { upstreams } = await request<{ upstreams: Health[] }>('readyz', { signal, alsoAccept: 503 });
-  if (upstreams.length === 0) return [];
-  const traffic = await select<Traffic>(database, TRAFFIC, signal).catch((error: unknown) => {
-    // No request has made the table yet, or the user may not read it.
-    if (error instanceof ApiError && ['42P01', '3D000', '42501'].includes(error.body.sqlstate ?? '')) return [];
-    throw error;
+/** The first proxied request makes the table. */
+const READABLE = `SELECT 1 FROM pg_class WHERE relname = 'gateway_requests' AND has_table_privilege(oid, 'SELECT')`;
+
+async function readUpstreams(
+  { databases, gateway_database: database }: ServerState,
+  signal: AbortSignal,
+): Promise<Upstream[]> {
+  const { upstreams } = await request<{ upstreams: Health[] }>('readyz', {
+    signal,
+    alsoAccept: 503,
   });
-  return upstreams.map((each) => ({ ...each, ...traffic.find(({ upstream }) => upstream === each.name) }));
+  if (upstreams.length === 0) return [];
+  const isReadable =
+    databases.includes(database) && (await select(database, READABLE, signal)).length > 0;
+  const traffic = isReadable ? await select<Traffic>(database, TRAFFIC, signal) : [];
+  return upstreams.map((each) => ({
+    ...each,
+    ...traffic.find(({ upstream }) => upstream === each.name),
+  }));
 }
 
-export function Upstreams({ database }: { database: string }): VNode {
-  const load = useLoad((signal) => readUpstreams(database, signal), [], POLL_MS);
+export function Upstreams({ server }: { server: ServerState }): VNode {
+  const load = useLoad(
+    (signal) => readUpstreams(server, signal),
+    [server.databases.length],
+    POLL_MS,
+  );
   const figure = (title: string, key: keyof Traffic, format: (value: number) => string) =>
-    ({ title, kind: 'number', cell: (row: Upstream) => (row[key] ? format(Number(row[key])) : NOTHING) }) as const;
+    ({
+      title,
+      kind: 'number',
+      cell: (row: Upstream) => (row[key] ? format(Number(row[key])) : NOTHING),
+    }) as const;
   return (
     <Card title="Gateway upstreams" note="Traffic of the last five minutes.">
       <Loaded load={load}>
-        {(rows) => rows.length === 0 ? <Empty icon="link" title="No upstreams">Those in the server's config show here, with their health, traffic and latency.</Empty> : (
-          <ListTable label="Upstreams" rows={rows} columns={[
-            { title: 'Name', cell: ({ name }) => <b>{name}</b> },
-            { title: 'Health', cell: ({ healthy, error }) => <><Badge tone={healthy ? 'good' : 'bad'}>{healthy ? 'healthy' : 'down'}</Badge> <span class="muted">{error}</span></> },
-            figure('Requests', 'requests', formatCount),
-            figure('5xx', 'failures', formatCount),
-            figure('Sent', 'bytes', formatBytes),
-            figure('Median', 'p50', formatMs),
-            figure('p99', 'p99', formatMs),
-          ]} />
-        )}
+        {(rows) =>
+          rows.length === 0 ? (
+            <Empty icon="link" title="No upstreams">
+              Those in the server's config show here, with their health, traffic and latency.
+            </Empty>
+          ) : (
+            <ListTable
+              label="Upstreams"
+              rows={rows}
+              columns={[
+                { title: 'Name', cell: ({ name }) => <b>{name}</b> },
+                {
+                  title: 'Health',
+                  cell: ({ healthy, error }) => (
+                    <>
+                      <Badge tone={healthy ? 'good' : 'bad'}>{healthy ? 'healthy' : 'down'}</Badge>{' '}
+                      <span class="muted">{error}</span>
+                    </>
+                  ),
+                },
+                figure('Requests', 'requests', formatCount),
+                figure('5xx', 'failures', formatCount),
+                figure('Sent', 'bytes', formatBytes),
+                figure('Median', 'p50', formatMs),
+                figure('p99', 'p99', formatMs),
+              ]}
+            />
+          )
+        }
       </Loaded>
     </Card>
   );
