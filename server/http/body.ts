@@ -58,13 +58,17 @@ async function collect(
 ): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let sizeBytes = 0;
+  let whole: Buffer | undefined;
   try {
-    if (Number(request.headers['content-length']) > limitBytes) throw tooLarge(limitBytes);
+    const statedBytes = Number(request.headers['content-length']);
+    if (statedBytes > limitBytes) throw tooLarge(limitBytes);
     const stream = decode();
+    if (stream === request && statedBytes > 0) whole = reservation?.borrow(statedBytes);
     for await (const chunk of stream.iterator({ destroyOnReturn: stream !== request })) {
       const { length } = chunk as Buffer;
       if ((sizeBytes += length) > limitBytes) throw tooLarge(limitBytes);
-      chunks.push(chunk as Buffer);
+      if (whole === undefined) chunks.push(chunk as Buffer);
+      else whole.set(chunk as Buffer, sizeBytes - length);
       await reservation?.grow(length);
     }
   } catch (error) {
@@ -73,6 +77,7 @@ async function collect(
     if (error instanceof HttpError || error instanceof SydraError) throw error;
     throw new HttpError(400, 'bad_body', `could not read the body: ${messageOf(error)}`);
   }
+  if (whole !== undefined) return whole.subarray(0, sizeBytes);
   return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, sizeBytes);
 }
 

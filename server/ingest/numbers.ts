@@ -1,6 +1,7 @@
 import { FIELD_TYPES } from '../../catalog/table.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
-import { DOT, isDigit, MINUS, ZERO } from './ascii.js';
+import { DOT, MINUS } from './ascii.js';
+import { nearestDouble } from './long-decimals.js';
 import type { PointField } from './point.js';
 
 /** A decimal of this many digits and its power of ten are both exact, so dividing rounds right. */
@@ -15,19 +16,30 @@ const INTEGER = /^[-+]?\d{1,40}$/;
 /** The finite number that the bytes spell, or NaN. */
 export function readFloat(bytes: Buffer, start: number, end: number): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
-  let mantissa = 0;
+  let head = 0;
+  let tail = 0;
+  let tailDigits = 0;
   let point = -1;
   let position = first;
   for (; position < end; position++) {
-    const byte = bytes[position];
-    if (isDigit(byte)) mantissa = mantissa * 10 + (byte - ZERO);
-    else if (byte === DOT && point < 0) point = position;
-    else break;
+    const digit = bytes[position] - 0x30;
+    if (digit < 0 || digit > 9) {
+      if (bytes[position] !== DOT || point >= 0) break;
+      point = position;
+    } else if (head < 1e14) {
+      head = head * 10 + digit;
+    } else {
+      tail = tail * 10 + digit;
+      tailDigits++;
+    }
   }
-  const digits = end - first - (point < 0 ? 0 : 1);
-  if (position === end && digits > 0 && digits <= EXACT_DIGITS) {
-    const magnitude = point < 0 ? mantissa : mantissa / POWERS_OF_TEN[end - point - 1];
-    return first === start ? magnitude : -magnitude;
+  if (position === end && end - first > (point < 0 ? 0 : 1) && tailDigits <= 4) {
+    const places = point < 0 ? 0 : end - point - 1;
+    const isExact = tailDigits === 0 && places <= EXACT_DIGITS;
+    const magnitude = isExact
+      ? head / POWERS_OF_TEN[places]
+      : nearestDouble(head, tail, tailDigits, places);
+    if (magnitude >= 0) return first === start ? magnitude : -magnitude;
   }
   const text = bytes.toString('latin1', start, end);
   const value = FLOAT.test(text) ? Number(text) : NaN;

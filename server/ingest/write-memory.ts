@@ -5,17 +5,22 @@ import type { Store } from '../../storage/store.js';
 /** How long, in all, a request may be held back. It is under Telegraf's five-second time-out. */
 const MAX_WAIT_MS = 3000;
 const POLL_MS = 10;
+/** A fresh buffer this large costs a page fault every 4 KiB, so a few are used again. */
+const SPARE = { leastBytes: 256 * 1024, mostBytes: 8 * 1024 * 1024, count: 4 };
 
 /** One request's share of the memory for writes. */
 export interface Reservation {
   /** Counts more of the body, and resolves when there is room for it. */
   grow(sizeBytes: number): Promise<void> | undefined;
+  /** Memory for a body, which is lent until `release`. */
+  borrow(sizeBytes: number): Buffer;
   release(): void;
 }
 
 /** Holds the bodies being read and the rows not yet flushed to `mem_limit_bytes`. */
 export class WriteMemory {
   private bodyBytes = 0;
+  private readonly spare: Buffer[] = [];
   /** Oldest first. */
   private readonly reservations = new Set<Reservation>();
 
@@ -31,6 +36,7 @@ export class WriteMemory {
   reserve(): Reservation {
     let heldBytes = 0;
     let waitedMs = 0;
+    let lent: Buffer | undefined;
     const wait = async (): Promise<void> => {
       for (; !this.hasRoomFor(reservation); waitedMs += POLL_MS) {
         if (waitedMs >= MAX_WAIT_MS) throw this.overLimit();
@@ -43,8 +49,17 @@ export class WriteMemory {
         this.bodyBytes += sizeBytes;
         return this.hasRoomFor(reservation) ? undefined : wait();
       },
+      borrow: (sizeBytes) => {
+        if (sizeBytes < SPARE.leastBytes || sizeBytes > SPARE.mostBytes)
+          return Buffer.allocUnsafe(sizeBytes);
+        // Its pages cost nothing until they are written.
+        lent = this.spare.pop() ?? Buffer.allocUnsafeSlow(SPARE.mostBytes);
+        return lent.subarray(0, sizeBytes);
+      },
       release: () => {
-        if (this.reservations.delete(reservation)) this.bodyBytes -= heldBytes;
+        if (!this.reservations.delete(reservation)) return;
+        this.bodyBytes -= heldBytes;
+        if (lent !== undefined && this.spare.length < SPARE.count) this.spare.push(lent);
       },
     };
     this.reservations.add(reservation);
