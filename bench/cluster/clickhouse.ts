@@ -194,7 +194,9 @@ async function startZooKeeper(sandbox: Sandbox, port: number): Promise<void> {
     'SIGKILL',
   );
   await sandbox.waitUntilReady(async () => {
-    if (!(await text(connect(port, LOOPBACK).end('srvr'))).includes('Mode:'))
+    // While it starts, it may take a connection and never answer.
+    const socket = connect({ port, host: LOOPBACK, signal: AbortSignal.timeout(1000) });
+    if (!(await text(socket.end('srvr'))).includes('Mode:'))
       throw new Error('ZooKeeper is not serving yet');
   });
 }

@@ -8,6 +8,9 @@ import { type Node, NodeError } from './node.js';
 
 const DDL_ATTEMPTS = 8;
 
+/** Of a row of `system.replicas`: ZooKeeper lists changes that the replica has yet to look at. */
+export const HAS_UNREAD_LOG = '(log_max_index > 0 AND log_pointer <= log_max_index)';
+
 /** A node in its place in the cluster: its health, and the tables that it is known to have. */
 export class Replica {
   /** Why it is down, if it is. */
@@ -40,13 +43,18 @@ export class Replica {
     return (this.probing ??= this.checkHealth().finally(() => (this.probing = undefined)));
   }
 
+  /** After a request that got no answer: finds out whether it is down, unless that is known. */
+  async confirmFailure(): Promise<void> {
+    if (this.failure === null) await this.probe();
+  }
+
   /** Gives it the tables that were made in its absence, and sees whether their rows have come. */
   async catchUp(tables: readonly RemoteTable[]): Promise<void> {
     if (this.keeperPath !== null) {
       for (const table of tables) await this.prepare(table);
       if (this.isCaughtUp) return;
       const [[behind]] = await this.node.texts(
-        `SELECT countIf(is_readonly OR absolute_delay > 0) FROM system.replicas WHERE database = ${quote(this.database)}`,
+        `SELECT countIf(is_readonly OR absolute_delay > 0 OR ${HAS_UNREAD_LOG}) FROM system.replicas WHERE database = ${quote(this.database)}`,
       );
       if (behind !== '0') return;
     }

@@ -50,7 +50,7 @@ export class Shard {
           if (!(error instanceof NodeError)) throw error;
           failure = error;
           if (error.remoteCode !== undefined) break;
-          await replica.probe();
+          await replica.confirmFailure();
         }
       }
     }

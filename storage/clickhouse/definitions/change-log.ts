@@ -4,7 +4,7 @@ import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { Serial } from '../../embedded/serial.js';
 import type { Cluster } from '../cluster/cluster.js';
 import { CHANGES_TABLE } from '../cluster/layout.js';
-import type { Replica } from '../cluster/replica.js';
+import { HAS_UNREAD_LOG, type Replica } from '../cluster/replica.js';
 import type { Shard } from '../cluster/shard.js';
 import { CLUSTER_LIMITS } from '../limits.js';
 import { textAt } from '../wire/native-reader.js';
@@ -76,7 +76,7 @@ export class ChangeLog<Change> {
     const database = this.cluster.options.database;
     const conditions = [`(SELECT max(number) FROM ${table}) = ${number - 1}`];
     if (replica.keeperPath !== null) {
-      const behind = 'inserts_in_queue > 0 OR (log_max_index > 0 AND log_pointer <= log_max_index)';
+      const behind = `inserts_in_queue > 0 OR ${HAS_UNREAD_LOG}`;
       conditions.push(
         `(SELECT countIf(${behind}) FROM system.replicas WHERE database = ${quote(database)} AND table = ${quote(CHANGES_TABLE.name)}) = 0`,
       );
