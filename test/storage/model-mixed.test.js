@@ -31,6 +31,7 @@ for (let seed = 1; seed <= Number(process.env.SEEDS ?? 4); seed++) {
     const options = seed === 1 ? { folder: temporaryFolder() } : { files: new MemoryFiles() };
     options.memtableMaxBytes = random.pick([4000, 2 ** 30]);
     const progress = { reads: 0, step: { before: '' } };
+    t.teardown(() => (progress.running = false));
     for (let life = 0; life < 6; life++) {
       if (options.files) options.files.delay = () => setImmediate();
       const opened = await openSqlStore(options);

@@ -2,12 +2,10 @@ import { RoleId } from '../../dist/catalog/role.js';
 
 import { Session } from '../../dist/query/session/session.js';
 import { Settings } from '../../dist/query/session/settings.js';
-import { loadSqlGrammar } from '../../dist/query/sql/parse.js';
+
 import { collect, openStore } from './store.js';
 
 export const [HOUR_US, DAY_US] = [3600e6, 86_400e6];
-
-await loadSqlGrammar();
 
 /** A store as `openStore` gives it, with SQL sessions and its jobs, but no server or scheduler. */
 export async function openSqlStore(options) {

@@ -20,7 +20,7 @@ export async function openStore(options) {
     log: { debug() {}, info: note, warn: note, error: note },
     ...options,
   });
-  const engine = new Engine(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 });
+  const engine = await Engine.start(store, { serverVersion: '0', memoryLimitBytes: 2 ** 28 });
   const ingester = new Ingester(store, engine);
 
   const ingest = (body, format = 'line-protocol', unit = 'ns') =>
