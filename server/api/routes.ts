@@ -16,7 +16,7 @@ import { addMetricRoutes } from './series/metric-routes.js';
 import { addRangeRoutes } from './series/range-routes.js';
 import { addTailRoute } from './tail/tail-route.js';
 
-/** Every route by which data comes in or goes out. */
+/** Every route by which data comes in or goes out, and the console that uses them. */
 export function addApiRoutes(app: FastifyInstance, services: Services): void {
   addIngestRoutes(app, services);
   addSydraqlRoute(app, services);

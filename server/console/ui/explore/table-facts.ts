@@ -32,20 +32,24 @@ export async function readBounds(table: Table, signal: AbortSignal): Promise<Spa
   return Number.isNaN(start + end) ? null : { start, end };
 }
 
-export async function readFieldFacts(table: Table, signal: AbortSignal): Promise<FieldFacts[]> {
-  const fields = columnsWith(table, 'field').slice(0, MAX_MEASURED);
-  if (fields.length === 0) return [];
-  const items = fields.map((field) => {
-    const column = name(field.name);
-    return `count(${column}), ${isNumeric(field) ? `min(${column}), max(${column})` : 'NULL, NULL'}`;
-  });
+/** By name, and only of numbers, which the store can answer for without reading every row. */
+export async function readFieldFacts(
+  table: Table,
+  signal: AbortSignal,
+): Promise<Map<string, FieldFacts>> {
+  const fields = columnsWith(table, 'field').filter(isNumeric).slice(0, MAX_MEASURED);
+  if (fields.length === 0) return new Map();
+  const items = fields.flatMap((field) =>
+    ['count', 'min', 'max'].map((each) => `${each}(${name(field.name)})`),
+  );
   const sql = `SELECT ${items.join(', ')} FROM ${tableName(table)}`;
   const [row] = (await run(table.database, sql, { signal })).rows;
-  return fields.map((_, i) => ({
-    count: Number(row[3 * i]),
-    min: row[3 * i + 1],
-    max: row[3 * i + 2],
-  }));
+  return new Map(
+    fields.map((field, i) => [
+      field.name,
+      { count: Number(row[3 * i]), min: row[3 * i + 1], max: row[3 * i + 2] },
+    ]),
+  );
 }
 
 export async function readTagFacts(table: Table, signal: AbortSignal): Promise<TagFacts[]> {

@@ -87,7 +87,10 @@ function Fields({ table, ...choice }: ColumnsProps): VNode {
     error,
     reload,
   } = useLoad((signal) => readFieldFacts(table, signal), [table]);
-  const rows = columnsWith(table, 'field').map((field, i) => ({ ...field, ...facts?.at(i) }));
+  const rows = columnsWith(table, 'field').map((field) => ({
+    ...field,
+    ...facts?.get(field.name),
+  }));
   const extreme = (text?: string | null): string => (text ? formatValue(Number(text)) : NOTHING);
   return (
     <Card title="Fields" note="Choose one to plot it.">

@@ -88,26 +88,8 @@ function RangeForm({ span, close }: { span: Span; close: () => void }): VNode {
   };
   return (
     <form onSubmit={submit}>
-      <label class="field">
-        From (UTC)
-        <input
-          type="datetime-local"
-          step="1"
-          required
-          value={from}
-          onInput={({ currentTarget }) => setFrom(currentTarget.value)}
-        />
-      </label>
-      <label class="field">
-        To (UTC)
-        <input
-          type="datetime-local"
-          step="1"
-          required
-          value={to}
-          onInput={({ currentTarget }) => setTo(currentTarget.value)}
-        />
-      </label>
+      <TimeInput label="From (UTC)" value={from} onChange={setFrom} />
+      <TimeInput label="To (UTC)" value={to} onChange={setTo} />
       {chosen.start >= chosen.end && <p class="muted">The end must come after the start.</p>}
       <div class="row end">
         <button type="button" onClick={close}>
@@ -118,5 +100,28 @@ function RangeForm({ span, close }: { span: Span; close: () => void }): VNode {
         </button>
       </div>
     </form>
+  );
+}
+
+function TimeInput({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value: string;
+  onChange: (value: string) => void;
+}): VNode {
+  return (
+    <label class="field">
+      {label}
+      <input
+        type="datetime-local"
+        step="1"
+        required
+        value={value}
+        onInput={({ currentTarget }) => onChange(currentTarget.value)}
+      />
+    </label>
   );
 }
