@@ -61,7 +61,7 @@ t.test('the README lists every page, and every source path in the docs exists', 
   );
 });
 
-for (const page of ['sydraql', 'functions', 'views', 'migrating']) {
+for (const page of ['sydraql', 'functions', 'views', 'migrating', 'console']) {
   t.test(`the examples of docs/${page}.md give what it shows`, async (t) => {
     const run = await exampleRunner(t, await startTestServer(t));
     const blocks = [...readDoc(`docs/${page}.md`).matchAll(/^```(\w*)\n([^]*?)\n```$/gm)];

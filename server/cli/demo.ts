@@ -22,7 +22,13 @@ export async function demo(given: Config, hasDataFlag: boolean): Promise<void> {
     : resolve(given.data_dir);
   // A log line for each second's rows would scroll the queries off a terminal.
   const isQuiet = process.stdout.isTTY && given.log_level === 'info';
-  const config: Config = { ...given, data_dir: folder, ...(isQuiet && { log_level: 'warn' }) };
+  // Made-up rows never go to a cluster.
+  const config: Config = {
+    ...given,
+    data_dir: folder,
+    clickhouse: DEFAULT_CONFIG.clickhouse,
+    ...(isQuiet && { log_level: 'warn' }),
+  };
   try {
     await serve(config, (server, stopping) => feed(config, server, stopping, isTemporary));
   } finally {
