@@ -64,7 +64,7 @@ async function feed(
       'The tables cpu, weather and http_requests hold a made-up day, and get new rows each second.',
       `They are in ${config.data_dir}${isTemporary ? ', which is removed when you press Ctrl-C' : ''}.`,
       '',
-      `HTTP is at ${client.url}.`,
+      `Open the console at ${client.url}/`,
       `Connect with: psql -h ${host} -p ${pgPort} -U ${SUPERUSER} ${DEFAULT_DATABASE}`,
       `or run one statement with: sydradb sql --data-dir ${JSON.stringify(config.data_dir)} "..."`,
       '',
