@@ -5,6 +5,7 @@ import {
   type ServerResponse,
   STATUS_CODES,
 } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { type HttpError, toHttpError } from '../http/http-error.js';
@@ -82,6 +83,15 @@ export class Exchange {
     (request as Tagged)[EXCHANGE] = this;
   }
 
+  /** An HTTP/2 stream takes no more from the moment it is reset, which is before it is destroyed. */
+  get isAbandoned(): boolean {
+    const { response } = this;
+    return (
+      response.destroyed ||
+      (response as Partial<Pick<Http2ServerResponse, 'stream'>>).stream?.closed === true
+    );
+  }
+
   get status(): number {
     return this.response.headersSent ? this.response.statusCode : CLIENT_LEFT;
   }
@@ -119,7 +129,7 @@ export class Exchange {
   /** Gives a whole answer, or cuts off one that has begun. */
   send(status: number, type: string, body: string, headers?: Record<string, string>): void {
     const { request, response } = this;
-    if (response.destroyed) return;
+    if (this.isAbandoned) return;
     if (response.headersSent) return void response.destroy(new Error(this.failure));
     // A failed attempt at a head may have left some behind.
     for (const name of response.getHeaderNames()) response.removeHeader(name);

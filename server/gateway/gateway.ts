@@ -178,7 +178,7 @@ export class Gateway {
   }
 
   private forward(exchange: Exchange, upstream: Upstream, maxBodyBytes?: number): void {
-    if (exchange.response.destroyed) return;
+    if (exchange.isAbandoned) return;
     const { traffic, webSocketIdleMs } = this;
     const { gateway, websocket } = this.services.config;
     if (exchange.protocol === 'websocket' && traffic.open.websocket >= websocket.max_concurrent) {

@@ -173,7 +173,9 @@ export class HttpListener {
       .on('error', () => undefined)
       .once('aborted', () => {
         request.destroy(new Error('aborted'));
-        stream.destroy();
+        // Not at once: Node has yet to reset the stream, and if one with unsent data is destroyed
+        // first, it makes empty frames for it until memory runs out.
+        setImmediate(() => stream.destroy());
       });
     if (!stream.endAfterHeaders && !isGrpc(request)) {
       const timer = setTimeout(() => stream.destroy(new Error('too slow')), LIMITS.requestMs);

@@ -59,7 +59,7 @@ export class Relay {
   }
 
   head(status: number, given: IncomingHttpHeaders): void {
-    if (this.over) return;
+    if (this.over || this.exchange.isAbandoned) return this.cancel();
     const { exchange } = this;
     const { response } = exchange;
     const type = given['content-type'];
@@ -74,7 +74,7 @@ export class Relay {
 
   /** gRPC's errors are a head that also ends the stream, and clients accept no other form. */
   headOnly(status: number, given: IncomingHttpHeaders): void {
-    if (this.over) return;
+    if (this.over || this.exchange.isAbandoned) return this.cancel();
     const { exchange } = this;
     const response = exchange.response as unknown as Http2ServerResponse;
     const list = answeredHeaders(exchange, given);
@@ -86,7 +86,7 @@ export class Relay {
   }
 
   data(chunk: Buffer): void {
-    if (this.over) return;
+    if (this.over || this.exchange.isAbandoned) return this.cancel();
     const { exchange, source } = this;
 
     exchange.sentBytes += chunk.length;
@@ -103,7 +103,7 @@ export class Relay {
   }
 
   end(trailers?: IncomingHttpHeaders): void {
-    if (this.over) return;
+    if (this.over || this.exchange.isAbandoned) return this.cancel();
     const { response } = this.exchange;
     if (trailers !== undefined) response.addTrailers(answeredTrailers(trailers));
     this.over = true;
@@ -113,7 +113,7 @@ export class Relay {
 
   /** Before the answer has begun this gives a 502 or a 504, and after it cuts the answer off. */
   fail(error: unknown): void {
-    if (this.over) return;
+    if (this.over || this.exchange.isAbandoned) return this.cancel();
     const { exchange } = this;
     exchange.failure = messageOf(error);
     this.cancel();

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { createServer as createHttp2Server } from 'node:http2';
+import { constants, createServer as createHttp2Server } from 'node:http2';
 import { connect, createServer } from 'node:net';
 import { duplexPair } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { connect as connectTls } from 'node:tls';
 import t from 'tap';
+import { HttpListener } from '../../../dist/server/gateway/listener.js';
 import { watchSession } from '../../../dist/server/gateway/session-watch.js';
 import { makeCertificate } from '../../support/certificate.js';
 import {
@@ -197,3 +198,15 @@ t.test(
     t.equal(sockets[0].destroyed, false);
   },
 );
+
+// The other order, with data unsent, has Node loop until memory runs out, which no test could survive.
+t.test('a stream that is cancelled is destroyed only after its reset', async (t) => {
+  const listener = new HttpListener(({ stream }) => {
+    stream.close(constants.NGHTTP2_CANCEL);
+    t.equal(stream.destroyed, false);
+  }, null);
+  const { port } = await listenOnLoopback(t, listener.server);
+  const stream = connectHttp2(t, port).request({ ':method': 'POST' });
+  await once(stream.resume(), 'close');
+  t.equal(stream.rstCode, constants.NGHTTP2_CANCEL);
+});

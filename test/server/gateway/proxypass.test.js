@@ -41,7 +41,7 @@ async function start(t, config) {
       t.match(response, { statusCode: 200, headers: { 'content-type': 'text/event-stream' } });
       return response.on('error', () => {}).resume();
     },
-    visit: (host, path = '/') => send(server.httpPort, path, { headers: { host } }),
+    visit: (host, path = '/page') => send(server.httpPort, path, { headers: { host } }),
     async leave(stream) {
       server.logs.length = 0;
       stream.destroy();
