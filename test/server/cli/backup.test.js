@@ -84,7 +84,10 @@ t.test('nothing is overwritten unasked, and what is replaced is kept', async (t)
   const { folder } = server;
   t.match(await sydradb(folder, 'snapshot', snapshot), { code: 1, stderr: /is not empty/ });
   t.match(await sydradb(folder, 'snapshot', join(folder, 'x')), { code: 1, stderr: /is within/ });
-  t.match(await sydradb(folder, 'restore', newPath()), { code: 1, stderr: /not a SydraDB data/ });
+  t.match(await sydradb(folder, 'restore', newPath(), '--force'), {
+    code: 1,
+    stderr: /not a SydraDB data/,
+  });
   t.match(await sydradb(folder, 'restore', snapshot), { code: 1, stderr: /holds data.*--force/ });
 
   const { stdout } = await sydradb(folder, 'restore', snapshot, '--force');
