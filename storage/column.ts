@@ -93,12 +93,30 @@ export class ColumnBuffer implements Column {
   pushRange(source: Column | null, start: number, end: number): void {
     if (source === null) return this.pushNulls(end - start);
     this.reserve(end - start);
-    if (source.nulls !== null || source.remainders !== null || source.dictionary !== null) {
+    if (source.remainders !== null || source.dictionary !== null) {
       for (let row = start; row < end; row++) this.pushRow(source, row);
       return;
     }
     copyNumbers(source.values, start, end, this.values, this.length);
+    for (let row = start; source.nulls !== null && row < end; row++) {
+      if (source.nulls[row] === 0) continue;
+      (this.nulls ??= new Uint8Array(this.values.length))[this.length + row - start] = 1;
+      this.values[this.length + row - start] = 0;
+    }
     this.length += end - start;
+  }
+
+  /** Appends the rows at `positions[0..count)`. */
+  pushRows(source: Column | null, positions: Int32Array, count: number): void {
+    if (source === null) return this.pushNulls(count);
+    this.reserve(count);
+    if (source.nulls !== null || source.remainders !== null || source.dictionary !== null) {
+      for (let i = 0; i < count; i++) this.pushRow(source, positions[i]);
+      return;
+    }
+    const [{ values, length }, from] = [this, source.values];
+    for (let i = 0; i < count; i++) values[length + i] = from[positions[i]];
+    this.length += count;
   }
 
   /** Makes room for `count` more rows. */

@@ -2,7 +2,7 @@ import type { Column } from '../column.js';
 import type { FileSystem } from '../files/file-system.js';
 import { bucketStart } from '../read/buckets.js';
 import { newReadCounters } from '../read/read-counters.js';
-import type { Rows } from '../read/rows.js';
+import { firstRowAt, type Rows } from '../read/rows.js';
 import { SeriesReader, type TableSources } from '../read/series-reader.js';
 import { SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound } from '../segment/segment-index.js';
@@ -124,25 +124,23 @@ class Slots {
   private cutIntoRuns(series: number, group: number, rows: Rows): number | null {
     const { buckets } = this;
     const { end } = rows;
-    const times = buckets === null ? null : rows.time().values;
+    const spacing = buckets && rows.spacing?.();
+    const times = buckets === null || spacing ? null : rows.time().values;
     let startUs = 0;
     let endUs = -Infinity;
     this.runCount = 0;
     for (let start = rows.start, row = start; start < end; start = row) {
-      if (buckets === null || times === null) {
+      if (buckets === null) {
         row = end;
       } else {
         const { widthUs, originUs } = buckets;
-        startUs = times[row] < endUs + widthUs ? endUs : bucketStart(times[row], widthUs, originUs);
+        const timeUs = spacing ? spacing.first + row * spacing.step : (times?.[row] ?? 0);
+        startUs = timeUs < endUs + widthUs ? endUs : bucketStart(timeUs, widthUs, originUs);
         endUs = startUs + widthUs;
-        // Evenly spaced rows fill each bucket alike.
-        const guess = Math.min(row + this.lastRunRows, end - 1);
-        if (times[end - 1] < endUs) row = end;
-        else if (guess > row && times[guess - 1] < endUs && times[guess] >= endUs) row = guess;
-        else {
-          row = lowerBound(times, endUs, row + 1, end);
-          this.lastRunRows = row - start;
-        }
+        row =
+          times === null
+            ? firstRowAt(rows, endUs, row + 1)
+            : this.endOfBucket(times, endUs, row, end);
       }
       const slot = this.slotOf(series, group, startUs);
       if (slot === MAX_SLOTS) return rows.time().values[start];
@@ -151,6 +149,16 @@ class Slots {
       this.runEnds[this.runCount++] = row;
     }
     return null;
+  }
+
+  private endOfBucket(times: Float64Array, endUs: number, start: number, end: number): number {
+    if (times[end - 1] < endUs) return end;
+    // Rows that are about evenly spaced fill each bucket alike.
+    const guess = Math.min(start + this.lastRunRows, end - 1);
+    if (times[guess - 1] < endUs && times[guess] >= endUs) return guess;
+    const found = lowerBound(times, endUs, start + 1, end);
+    this.lastRunRows = found - start;
+    return found;
   }
 
   private slotOf(series: number, group: number, startUs: number): number {

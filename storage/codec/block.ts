@@ -1,6 +1,7 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Column, ColumnBuffer } from '../column.js';
 import { ByteReader, ByteWriter } from './bytes.js';
+import { readEvenStep } from './integers.js';
 import { NumberCodec } from './numbers.js';
 
 const Flag = {
@@ -100,6 +101,20 @@ export function readStatistics(input: ByteReader): BlockStatistics {
     sum: integral ? input.signedVarint() : input.float64(),
     approximate: (flags & Flag.remainders) !== 0,
   };
+}
+
+/** Of a block of whole numbers that rise by one step, such as most blocks of times. */
+export interface Spacing {
+  readonly first: number;
+  readonly step: number;
+}
+
+export function readSpacing(input: ByteReader): Spacing | null {
+  const flags = input.bytes[input.position];
+  const { count, min } = readStatistics(input);
+  const places = (flags & (Flag.nulls | Flag.dictionary)) === 0 ? input.uint8() : -1;
+  const step = places === 0 ? readEvenStep(input, count) : NaN;
+  return step > 0 ? { first: min, step } : null;
 }
 
 function isPlainInteger(value: number): boolean {

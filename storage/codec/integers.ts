@@ -52,6 +52,20 @@ export function decodeIntegers(input: ByteReader, out: Float64Array, count: numb
   if (order === Order.deltasOfDeltas) for (let i = 1; i < count; i++) out[i] += out[i - 1];
 }
 
+/** The step between the values that `decodeIntegers` would give, if it is the same throughout; else NaN. */
+export function readEvenStep(input: ByteReader, count: number): number {
+  if (input.uint8() !== Order.deltas) return NaN;
+  input.signedVarint();
+  const unit = input.varint();
+  let step = NaN;
+  for (let from = 1; from < count; from += FRAME_VALUES) {
+    const base = input.signedVarint();
+    if (input.uint8() !== 0 || (from > 1 && base !== step)) return NaN;
+    step = base;
+  }
+  return step * unit;
+}
+
 function difference(values: Float64Array, start: number, end: number): void {
   for (let i = end - 1; i >= start; i--) values[i] -= values[i - 1];
 }

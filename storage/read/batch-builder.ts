@@ -42,7 +42,6 @@ export class BatchBuilder {
     const { rowCount, times } = buffer;
     const oneSeries = rowCount > 0 && runs.every(({ series }) => series === runs[0].series);
     const positions: Vector = { kind: 'numbers', values: times.values, nulls: null };
-    let seriesOfRow: Float64Array | undefined;
 
     const columns = this.columns.map((column): Vector => {
       const type = columnType(column);
@@ -53,11 +52,18 @@ export class BatchBuilder {
       }
       if (column.id === this.timeId) return positions;
       const tag = index.column(column.id);
-      if (!oneSeries) return tag.vector(type, (seriesOfRow ??= this.expandRuns()), rowCount);
+      if (!oneSeries) {
+        const codes = new Int32Array(rowCount);
+        fillRuns(codes, runs, tag.codes);
+        return { kind: 'coded', codes, dictionary: tag.values(type) };
+      }
       return { kind: 'constant', value: tag.values(type)[tag.codes[runs[0].series]] };
     });
     if (this.withLocator) {
-      const series: Vector = { kind: 'numbers', values: this.expandRuns(), nulls: null };
+      const series = { kind: 'numbers', values: new Float64Array(rowCount), nulls: null } as const;
+      runs.forEach(({ series: number, end }, i) =>
+        series.values.fill(number, i === 0 ? 0 : runs[i - 1].end, end),
+      );
       const tiebreaks = times.remainders ?? new Float64Array(rowCount);
       columns.push(series, positions, { kind: 'numbers', values: tiebreaks, nulls: null });
     }
@@ -65,12 +71,14 @@ export class BatchBuilder {
     this.runs = [];
     return { rowCount, columns };
   }
+}
 
-  private expandRuns(): Float64Array {
-    const seriesOfRow = new Float64Array(this.buffer.rowCount);
-    let row = 0;
-    for (const { series, end } of this.runs) while (row < end) seriesOfRow[row++] = series;
-    return seriesOfRow;
+function fillRuns(target: Int32Array, runs: BatchBuilder['runs'], bySeries: Int32Array): void {
+  let row = 0;
+  for (const { series, end } of runs) {
+    if (end - row === 1) target[row] = bySeries[series];
+    else target.fill(bySeries[series], row, end);
+    row = end;
   }
 }
 

@@ -46,12 +46,8 @@ export class RowBuffer implements Rows {
 
   /** Appends the rows at `positions[0..count)`. */
   pushRows(rows: Rows, positions: Int32Array, count: number): void {
-    for (let field = -1; field < this.fields.length; field++) {
-      const target = field < 0 ? this.times : this.fields[field];
-      const source = field < 0 ? rows.time() : rows.field(field);
-      target.reserve(count);
-      for (let i = 0; i < count; i++) target.pushRow(source, positions[i]);
-    }
+    this.times.pushRows(rows.time(), positions, count);
+    this.fields.forEach((target, field) => target.pushRows(rows.field(field), positions, count));
   }
 
   /**

@@ -1,5 +1,6 @@
-import type { BlockStatistics } from '../codec/block.js';
+import type { BlockStatistics, Spacing } from '../codec/block.js';
 import type { Column } from '../column.js';
+import { lowerBound } from '../segment/segment-index.js';
 import type { TimeRange } from '../store.js';
 
 /**
@@ -14,9 +15,22 @@ export interface Rows {
   /** Whether `statistics` describes exactly these rows, rather than some that include them. */
   readonly whole: boolean;
   time(): Column;
+  /** Where it is known without decoding the times that position `i` has the time `first + i * step`. */
+  spacing?(): Spacing | null;
   /** `null` where the field is NULL in every row. */
   field(field: number): Column | null;
   statistics(field: number): BlockStatistics | null;
+}
+
+/** The first of the positions from `start` to `rows.end` whose time is not before `timeUs`. */
+export function firstRowAt(rows: Rows, timeUs: number, start: number): number {
+  const spacing = rows.spacing?.();
+  if (!spacing) return lowerBound(rows.time().values, timeUs, start, rows.end);
+  const { first, step } = spacing;
+  let position = Math.max(start, Math.min(Math.ceil((timeUs - first) / step), rows.end));
+  // The division may have rounded across a whole number.
+  if (position < rows.end && first + position * step < timeUs) position++;
+  return position;
 }
 
 /** Rows that have been found but not read. They lie within the bounds, and may turn out none. */

@@ -46,7 +46,7 @@ export class Scan {
     if (bounds.length === 0 && direction === 'forward') {
       this.output.buffer.pushRange(rows, rows.start, rows.start + count);
     } else {
-      count = Math.min(this.listPositions(rows), wanted);
+      count = Math.min(this.listPositions(rows, wanted), wanted);
       if (count > 0) this.output.buffer.pushRows(rows, this.positions, count);
     }
     if (count > 0) this.output.endRun(series);
@@ -59,9 +59,9 @@ export class Scan {
   }
 
   /** Lists the rows that lie within the bounds, in the scan's direction, and counts them. */
-  private listPositions(rows: Rows): number {
+  private listPositions(rows: Rows, wanted: number): number {
     const { start, end } = rows;
-    let count = end - start;
+    let count = this.request.bounds.length === 0 ? Math.min(end - start, wanted) : end - start;
     if (this.positions.length < count) this.positions = new Int32Array(Math.max(count, GROUP_ROWS));
     const { positions } = this;
     const forward = this.request.direction === 'forward';

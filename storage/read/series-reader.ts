@@ -4,12 +4,11 @@ import type { MemtableView } from '../memtable/table-memtable.js';
 import { Action, ACTION_ID } from '../row-key.js';
 import { RowGroupReader } from '../segment/row-group.js';
 import type { SegmentFile, SegmentFiles } from '../segment/segment-files.js';
-import { lowerBound } from '../segment/segment-index.js';
 import { SegmentSource } from '../segment/segment-source.js';
 import type { TimeRange } from '../store.js';
 import { newReadCounters } from './read-counters.js';
 import { RowBuffer } from './row-buffer.js';
-import type { Piece, Rows, RowSource } from './rows.js';
+import { firstRowAt, type Piece, type Rows, type RowSource } from './rows.js';
 
 /** Where a table's rows lie, oldest first. It is plain data, which a worker thread can be sent. */
 export interface TableSources {
@@ -152,9 +151,8 @@ export class SeriesReader {
 function loadWithin(piece: Piece, startUs: number, endUs: number): Rows | null {
   const rows = piece.load();
   if (rows.start < rows.end && (piece.minUs < startUs || piece.maxUs > endUs)) {
-    const times = rows.time().values;
-    rows.start = lowerBound(times, startUs, rows.start, rows.end);
-    rows.end = lowerBound(times, endUs + 1, rows.start, rows.end);
+    rows.start = firstRowAt(rows, startUs, rows.start);
+    rows.end = firstRowAt(rows, endUs + 1, rows.start);
   }
   return rows.start < rows.end ? rows : null;
 }

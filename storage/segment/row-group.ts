@@ -1,5 +1,11 @@
 import { crc32 } from 'node:zlib';
-import { BlockCodec, type BlockStatistics, readStatistics } from '../codec/block.js';
+import {
+  BlockCodec,
+  type BlockStatistics,
+  readSpacing,
+  readStatistics,
+  type Spacing,
+} from '../codec/block.js';
 import { ByteReader, WORD_SLACK_BYTES } from '../codec/bytes.js';
 import type { Column } from '../column.js';
 import { damaged, FILE_HEADER_BYTES } from '../files/framing.js';
@@ -45,6 +51,7 @@ export class RowGroupReader implements Rows {
 
   private group = -1;
   private rowCount = 0;
+  private timeSpacing: Spacing | null | undefined;
   private runSeries: number[] = [];
   private runEnds: number[] = [];
   /** Where in the read buffer the list of the group's blocks lies. */
@@ -101,6 +108,11 @@ export class RowGroupReader implements Rows {
     return this.decode(this.timeBlock);
   }
 
+  spacing(): Spacing | null {
+    if (this.timeSpacing === undefined) this.timeSpacing = readSpacing(this.seek(this.timeBlock));
+    return this.timeSpacing;
+  }
+
   field(field: number): Column | null {
     const block = this.fieldBlocks[field];
     return block.start < 0 ? null : this.decode(block);
@@ -138,6 +150,7 @@ export class RowGroupReader implements Rows {
     }
     this.verify(input.position, end);
 
+    this.timeSpacing = undefined;
     this.runSeries = [];
     this.runEnds = [];
     this.rowCount = 0;
