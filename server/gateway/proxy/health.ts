@@ -43,6 +43,7 @@ export async function probeByHttp2(
   } catch (error) {
     throw signal.aborted ? new TimedOut(timeoutMs) : ((error as Error).cause ?? error);
   } finally {
-    stream.destroy();
+    // This runs within the session's callbacks, where a reset is not safe.
+    setImmediate(() => stream.destroy());
   }
 }

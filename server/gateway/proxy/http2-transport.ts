@@ -86,11 +86,13 @@ export function relayByHttp2(
 ): void {
   // Unlike closing the stream, a signal does not first tell the upstream that the body is whole.
   const cancelling = new AbortController();
+  // Never from within the session's own callbacks, where a reset corrupts its memory.
+  const cancel = (): void => void setImmediate(() => cancelling.abort());
   const stream = pool.request(headers, body === null, cancelling.signal);
   relay.attach({
     pause: () => stream.pause(),
     resume: () => stream.resume(),
-    abort: () => cancelling.abort(),
+    abort: cancel,
   });
   body?.pipe(stream);
 
@@ -131,7 +133,7 @@ export function relayByHttp2(
     if (!answered || stream.rstCode) return;
     guarded(() => relay.end(trailers));
     // The upstream has said all, and nobody will finish a request that is still open.
-    if (!stream.writableEnded) cancelling.abort();
+    if (!stream.writableEnded) cancel();
   });
   stream.on('error', (error) => relay.fail(error));
   stream.on('close', () => {
