@@ -11,7 +11,10 @@ const LASTING: ReadonlySet<keyof CallContext> = new Set([
 ] as const);
 
 /** Notices when planning folds in something that won't hold next time, such as `now()`. */
-export function watchMoment(plain: CallContext): { context: CallContext; usedMoment: () => boolean } {
+export function watchMoment(plain: CallContext): {
+  context: CallContext;
+  usedMoment: () => boolean;
+} {
   let used = false;
   const context = new Proxy(plain, {
     get(target, key: keyof CallContext) {

@@ -8,8 +8,14 @@ const UNFINISHED = {
 } as const;
 
 /** A table's retention, and then its downsampling. `holders` are the jobs that read it first. */
-export function tableJobs(store: Store, database: string, table: TableDefinition, holders: readonly Job[]): Job[] {
-const limit = (dueUs: number): number => Math.min(dueUs, ...holders.map((job) => job.limitHorizon?.(dueUs) ?? dueUs));
+export function tableJobs(
+  store: Store,
+  database: string,
+  table: TableDefinition,
+  holders: readonly Job[],
+): Job[] {
+  const limit = (dueUs: number): number =>
+    Math.min(dueUs, ...holders.map((job) => job.limitHorizon?.(dueUs) ?? dueUs));
   const identity = { database, relationId: table.id, relation: table.name };
   const retention: Job = {
     ...identity,

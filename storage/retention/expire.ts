@@ -11,12 +11,17 @@ import type { Wal } from '../wal/wal.js';
  * The operation that hides what has expired by `nowUs`, if there is any need for one. The horizon
  * moves on only past rows that exist, and moves back when a table's retention has grown.
  */
-export function planHorizon(state: StoreState, table: TableDefinition, nowUs: number, limit: HorizonLimit = (dueUs) => dueUs): Operation[] {
+export function planHorizon(
+  state: StoreState,
+  table: TableDefinition,
+  nowUs: number,
+  limit: HorizonLimit = (dueUs) => dueUs,
+): Operation[] {
   const { storageId } = table;
   const dueUs = nowUs - (state.retentionOf(table)?.durationUs ?? Infinity);
   const keptUs = Math.min(dueUs, state.hiddenBeforeUs(table));
-const wantedUs = dueUs === keptUs ? dueUs : Math.max(keptUs, Math.min(limit(dueUs), dueUs));
-const segments = state.manifest.tables[storageId]?.segments ?? [];
+  const wantedUs = dueUs === keptUs ? dueUs : Math.max(keptUs, Math.min(limit(dueUs), dueUs));
+  const segments = state.manifest.tables[storageId]?.segments ?? [];
   const hasExpired = [...segments, ...state.bufferedRows(storageId)].some(
     ({ minUs }) => minUs < wantedUs,
   );

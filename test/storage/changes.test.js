@@ -5,7 +5,8 @@ import { seededRandom } from '../support/random.js';
 import { DAY_US, HOUR_US, openSqlStore } from '../support/sql-store.js';
 
 const markOf = ({ inSnapshot }) => inSnapshot(({ changeMark }) => changeMark);
-const inHours = (ranges) => ranges.map(({ startUs, endUs }) => [startUs / HOUR_US, endUs / HOUR_US]);
+const inHours = (ranges) =>
+  ranges.map(({ startUs, endUs }) => [startUs / HOUR_US, endUs / HOUR_US]);
 const changed = ({ inSnapshot, table }, mark) =>
   inHours(inSnapshot((snapshot) => snapshot.changedSince(table('m'), mark)));
 const points = (hours) => hours.map((hour) => `m v=1 ${hour * 3600}`);
@@ -37,7 +38,7 @@ t.test('changes are told tightly, through flushes, a kill and a restart', async 
   await opened.store.close();
 });
 
-t.test("a transaction sees its own changes, and they count again at its commit", async (t) => {
+t.test('a transaction sees its own changes, and they count again at its commit', async (t) => {
   const opened = await openSqlStore({ files: new MemoryFiles() });
   await opened.write(points([0]), 's');
   const transaction = opened.store.begin();
@@ -54,33 +55,36 @@ t.test("a transaction sees its own changes, and they count again at its commit",
   await opened.store.close();
 });
 
-t.test('downsampling is a change, even after a kill; expiry is none, but its undoing is', async (t) => {
-  const files = new MemoryFiles();
-  const opened = await openSqlStore({ files });
-  await opened.write(points([0, 30, 31, 100]), 's');
-  const downsampling = [{ afterUs: 2 * DAY_US, granularityUs: DAY_US }];
-  await opened.alter('m', { downsampling });
-  await opened.store.flush();
-  const before = markOf(opened);
-  await opened.downsample('m', 4 * DAY_US);
-  const expected = [[0, (2 * DAY_US - 1) / HOUR_US]];
-  t.same(changed(opened, before), expected);
-  const killed = await openSqlStore({ files: files.afterKill() });
-  t.same(changed(killed, before), expected);
-  t.same(changed(killed, markOf(opened)), []);
-  await killed.store.close();
+t.test(
+  'downsampling is a change, even after a kill; expiry is none, but its undoing is',
+  async (t) => {
+    const files = new MemoryFiles();
+    const opened = await openSqlStore({ files });
+    await opened.write(points([0, 30, 31, 100]), 's');
+    const downsampling = [{ afterUs: 2 * DAY_US, granularityUs: DAY_US }];
+    await opened.alter('m', { downsampling });
+    await opened.store.flush();
+    const before = markOf(opened);
+    await opened.downsample('m', 4 * DAY_US);
+    const expected = [[0, (2 * DAY_US - 1) / HOUR_US]];
+    t.same(changed(opened, before), expected);
+    const killed = await openSqlStore({ files: files.afterKill() });
+    t.same(changed(killed, before), expected);
+    t.same(changed(killed, markOf(opened)), []);
+    await killed.store.close();
 
-  await opened.alter('m', { retentionUs: 4 * DAY_US });
-  const mark = markOf(opened);
-  await opened.expire('m', 4 * DAY_US + HOUR_US);
-  t.same(changed(opened, mark), []);
-  await opened.alter('m', { retentionUs: 0 });
-  t.same(changed(opened, mark), [[-Infinity, 1]]);
-  await opened.expire('m', 5 * DAY_US);
-  t.same(changed(opened, mark), [[-Infinity, 1]]);
-  t.same(changed(opened, markOf(opened)), []);
-  await opened.store.close();
-});
+    await opened.alter('m', { retentionUs: 4 * DAY_US });
+    const mark = markOf(opened);
+    await opened.expire('m', 4 * DAY_US + HOUR_US);
+    t.same(changed(opened, mark), []);
+    await opened.alter('m', { retentionUs: 0 });
+    t.same(changed(opened, mark), [[-Infinity, 1]]);
+    await opened.expire('m', 5 * DAY_US);
+    t.same(changed(opened, mark), [[-Infinity, 1]]);
+    t.same(changed(opened, markOf(opened)), []);
+    await opened.store.close();
+  },
+);
 
 t.test('however many changes there are, all are covered, and recent ones closely', async (t) => {
   const random = seededRandom(3);
@@ -94,7 +98,10 @@ t.test('however many changes there are, all are covered, and recent ones closely
     const from = random.below(steps.length);
     const ranges = changed(opened, steps[from].mark);
     assert.ok(ranges.length <= 64);
-    assert.deepEqual(ranges.flat(), ranges.flat().toSorted((a, b) => a - b));
+    assert.deepEqual(
+      ranges.flat(),
+      ranges.flat().toSorted((a, b) => a - b),
+    );
     for (const hour of steps.slice(from).flatMap((each) => each.hours)) {
       assert.ok(ranges.some(([start, end]) => start <= hour && hour <= end));
     }

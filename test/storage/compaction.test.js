@@ -38,30 +38,37 @@ t.test('a segment outlives its compaction only while a snapshot reads it', async
   await store.close();
 });
 
-t.test("compacting a server applies retention, by the namespace's setting or the default", async (t) => {
-  const config = { retention_days: 30, retention: { short: 2, kept: 0 } };
-  const server = await startTestServer(t, config);
-  const tables = ['short.cpu', 'kept.cpu', 'other'];
-  const daysAgo = (days) => Math.floor(Date.now() / 1000) - days * 86_400;
-  await server.write(
-    tables.flatMap((table) => [1, 3, 100].map((days) => `${table} age=${days}i ${daysAgo(days)}`)),
-  );
-  const oldest = ({ sql }) =>
-    Promise.all(tables.map(async (table) => (await sql(`SELECT max(age) FROM ${table}`))[0][0]));
-  
+t.test(
+  "compacting a server applies retention, by the namespace's setting or the default",
+  async (t) => {
+    const config = { retention_days: 30, retention: { short: 2, kept: 0 } };
+    const server = await startTestServer(t, config);
+    const tables = ['short.cpu', 'kept.cpu', 'other'];
+    const daysAgo = (days) => Math.floor(Date.now() / 1000) - days * 86_400;
+    await server.write(
+      tables.flatMap((table) =>
+        [1, 3, 100].map((days) => `${table} age=${days}i ${daysAgo(days)}`),
+      ),
+    );
+    const oldest = ({ sql }) =>
+      Promise.all(tables.map(async (table) => (await sql(`SELECT max(age) FROM ${table}`))[0][0]));
 
-  await server.post('/__admin/flush');
-  const flushed = filesEndingIn(server.folder, '.seg').length;
-  await server.post('/__admin/compact');
-  t.ok(filesEndingIn(server.folder, '.seg').length <= flushed - 2, 'expired segments are deleted');
-t.same(await oldest(server), ['1', '100', '3']);
-  await server.stop();
-  t.same(
-    await oldest(await startTestServer(t, { data_dir: server.folder })),
-    ['1', '100', '3'],
-    'and stay gone',
-  );
-});
+    await server.post('/__admin/flush');
+    const flushed = filesEndingIn(server.folder, '.seg').length;
+    await server.post('/__admin/compact');
+    t.ok(
+      filesEndingIn(server.folder, '.seg').length <= flushed - 2,
+      'expired segments are deleted',
+    );
+    t.same(await oldest(server), ['1', '100', '3']);
+    await server.stop();
+    t.same(
+      await oldest(await startTestServer(t, { data_dir: server.folder })),
+      ['1', '100', '3'],
+      'and stay gone',
+    );
+  },
+);
 
 t.test('scans on worker threads agree with the rows, wherever those lie', async (t) => {
   const server = await startTestServer(t, { memtable_max_bytes: 2_000_000 });

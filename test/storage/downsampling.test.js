@@ -20,7 +20,9 @@ async function openHourly(lines, options = { files: new MemoryFiles() }) {
 }
 
 t.test('gauges become their mean, and counters and other types their last value', async (t) => {
-  const { store, sql, table, alter, downsample } = await openSqlStore({ folder: temporaryFolder() });
+  const { store, sql, table, alter, downsample } = await openSqlStore({
+    folder: temporaryFolder(),
+  });
   await sql(`CREATE TABLE m (time timestamptz, host text, f8 float8, f4 real, i2 smallint, i8 bigint,
     n numeric, price numeric(5,2), total bigint, up bool, note text, doc jsonb) WITH (tags = 'host');
     INSERT INTO m VALUES
@@ -50,70 +52,77 @@ t.test('gauges become their mean, and counters and other types their last value'
 });
 
 for (let seed = 1; seed <= 4; seed++) {
-  t.test(`through every tier and late arrivals, rows are what the samples give: ${seed}`, async (t) => {
-    const random = seededRandom(seed);
-    const options = { files: new MemoryFiles() };
-    let opened = await openSqlStore(options);
-    const [fine, coarse] = random.pick([
-      [1, 24],
-      [5, 240],
-    ]).map((hours) => hours * HOUR_US);
-    const downsampling = [
-      { afterUs: 3 * DAY_US, granularityUs: fine },
-      { afterUs: 12 * DAY_US, granularityUs: coarse },
-    ];
-    const floor = (timeUs, widthUs) => {
-      const originUs = Date.UTC(2000, 0, 3) * 1000;
-      return Math.floor((timeUs - originUs) / widthUs) * widthUs + originUs;
-    };
-    const samples = new Map();
-    for (let step = 0, nowUs = 0; step < 25; step++) {
-      nowUs += random.pick([1, 7, 40, 100]) * HOUR_US;
-      const lines = [];
-      for (let i = random.pick([3, 100, 900]); i > 0; i--) {
-        const ageUs = random.below(random.pick([2, 20, 30 * 24]) * 6) * 600e6;
-        const sample = { host: `h${random.below(3)}`, time: nowUs - ageUs };
-        if (samples.has(`${sample.host} ${sample.time}`)) continue;
-        sample.n = random.below(100) - 30;
-        if (random.chance(0.6)) sample.x = random.next();
-        if (random.chance(0.3)) sample.note = `s${samples.size}`;
-        samples.set(`${sample.host} ${sample.time}`, sample);
-        const { host, time, n, x, note } = sample;
-        lines.push(`m,host=${host} n=${n}i${x ? `,x=${x}` : ''}${note ? `,note="${note}"` : ''} ${time}`);
-      }
-      await opened.write(lines, 'us');
-      if (step === 0) await opened.alter('m', { downsampling });
-      if (random.chance(0.3)) await opened.store[random.pick(['flush', 'compact'])]();
-      await opened.downsample('m', nowUs);
-      if (random.chance(0.3)) {
-        const killed = options.files.afterKill();
-        await opened.store.close();
-        opened = await openSqlStore({ files: (options.files = killed) });
-      }
+  t.test(
+    `through every tier and late arrivals, rows are what the samples give: ${seed}`,
+    async (t) => {
+      const random = seededRandom(seed);
+      const options = { files: new MemoryFiles() };
+      let opened = await openSqlStore(options);
+      const [fine, coarse] = random
+        .pick([
+          [1, 24],
+          [5, 240],
+        ])
+        .map((hours) => hours * HOUR_US);
+      const downsampling = [
+        { afterUs: 3 * DAY_US, granularityUs: fine },
+        { afterUs: 12 * DAY_US, granularityUs: coarse },
+      ];
+      const floor = (timeUs, widthUs) => {
+        const originUs = Date.UTC(2000, 0, 3) * 1000;
+        return Math.floor((timeUs - originUs) / widthUs) * widthUs + originUs;
+      };
+      const samples = new Map();
+      for (let step = 0, nowUs = 0; step < 25; step++) {
+        nowUs += random.pick([1, 7, 40, 100]) * HOUR_US;
+        const lines = [];
+        for (let i = random.pick([3, 100, 900]); i > 0; i--) {
+          const ageUs = random.below(random.pick([2, 20, 30 * 24]) * 6) * 600e6;
+          const sample = { host: `h${random.below(3)}`, time: nowUs - ageUs };
+          if (samples.has(`${sample.host} ${sample.time}`)) continue;
+          sample.n = random.below(100) - 30;
+          if (random.chance(0.6)) sample.x = random.next();
+          if (random.chance(0.3)) sample.note = `s${samples.size}`;
+          samples.set(`${sample.host} ${sample.time}`, sample);
+          const { host, time, n, x, note } = sample;
+          lines.push(
+            `m,host=${host} n=${n}i${x ? `,x=${x}` : ''}${note ? `,note="${note}"` : ''} ${time}`,
+          );
+        }
+        await opened.write(lines, 'us');
+        if (step === 0) await opened.alter('m', { downsampling });
+        if (random.chance(0.3)) await opened.store[random.pick(['flush', 'compact'])]();
+        await opened.downsample('m', nowUs);
+        if (random.chance(0.3)) {
+          const killed = options.files.afterKill();
+          await opened.store.close();
+          opened = await openSqlStore({ files: (options.files = killed) });
+        }
 
-      const buckets = new Map();
-      for (const sample of [...samples.values()].sort((a, b) => a.time - b.time)) {
-        const tier = downsampling.findLast(
-          ({ afterUs, granularityUs }) => sample.time < floor(nowUs - afterUs, granularityUs),
-        );
-        const key = `${sample.host} ${tier ? floor(sample.time, tier.granularityUs) : sample.time}`;
-        buckets.set(key, [...(buckets.get(key) ?? []), sample]);
+        const buckets = new Map();
+        for (const sample of [...samples.values()].sort((a, b) => a.time - b.time)) {
+          const tier = downsampling.findLast(
+            ({ afterUs, granularityUs }) => sample.time < floor(nowUs - afterUs, granularityUs),
+          );
+          const key = `${sample.host} ${tier ? floor(sample.time, tier.granularityUs) : sample.time}`;
+          buckets.set(key, [...(buckets.get(key) ?? []), sample]);
+        }
+        const rows = await opened.rows('m');
+        assert.equal(rows.length, buckets.size);
+        for (const { host, time, n, x = 0, note } of rows) {
+          const all = (name) => buckets.get(`${host} ${time}`).flatMap((each) => each[name] ?? []);
+          const mean = (name) => all(name).reduce((a, b) => a + b, 0) / (all(name).length || 1);
+          assert.equal(n, Math.sign(mean('n')) * Math.round(Math.abs(mean('n'))) + 0);
+          assert.ok(Math.abs(x - mean('x')) < 1e-12);
+          assert.equal(note, all('note').at(-1));
+        }
+        assert.equal((await opened.downsample('m', nowUs)).rowCount, 0, 'a second run');
+        assert.deepEqual(await opened.rows('m'), rows);
       }
-      const rows = await opened.rows('m');
-      assert.equal(rows.length, buckets.size);
-      for (const { host, time, n, x = 0, note } of rows) {
-        const all = (name) => buckets.get(`${host} ${time}`).flatMap((each) => each[name] ?? []);
-        const mean = (name) => all(name).reduce((a, b) => a + b, 0) / (all(name).length || 1);
-        assert.equal(n, Math.sign(mean('n')) * Math.round(Math.abs(mean('n'))) + 0);
-        assert.ok(Math.abs(x - mean('x')) < 1e-12);
-        assert.equal(note, all('note').at(-1));
-      }
-      assert.equal((await opened.downsample('m', nowUs)).rowCount, 0, 'a second run');
-      assert.deepEqual(await opened.rows('m'), rows);
-    }
-    t.pass();
-    await opened.store.close();
-  });
+      t.pass();
+      await opened.store.close();
+    },
+  );
 }
 
 t.test('a step reads only the rows that are due, and the disk is freed', async (t) => {
@@ -125,7 +134,10 @@ t.test('a step reads only the rows that are due, and the disk is freed', async (
   for (let hour = 1; hour <= 7 * 24; hour++) {
     assert.equal((await downsample('m', 7 * DAY_US + hour * HOUR_US)).rowCount, 60);
   }
-  t.ok(store.statistics().compactions.writtenBytes < 2 * sizeBytes, 'raw rows are seldom rewritten');
+  t.ok(
+    store.statistics().compactions.writtenBytes < 2 * sizeBytes,
+    'raw rows are seldom rewritten',
+  );
   await store.compact();
   t.match(store.statistics().tables, [{ rowCount: 7 * 24, segmentCount: 1 }]);
   t.ok(store.statistics().tables[0].sizeBytes < sizeBytes / 20);
@@ -139,7 +151,10 @@ t.test('downsampled rows can be updated and deleted, and keep their weight', asy
   await t.rejects(sql('INSERT INTO m VALUES (to_timestamp(0), 5)'), { code: '23505' });
   await sql('UPDATE m SET v = 2 WHERE v = 1; DELETE FROM m WHERE v = 100');
   await store.compact();
-  t.same(await found(), [[0, 2], [3600, 10]]);
+  t.same(await found(), [
+    [0, 2],
+    [3600, 10],
+  ]);
   await downsample('m', 40 * DAY_US);
   t.same(await found(), [[0, 4]]);
   await store.close();
@@ -155,19 +170,23 @@ t.test('it gives way to a transaction that has changed rows that are due', async
   await store.close();
 });
 
-t.test('a transaction cannot change rows that have been downsampled since it saw them', async (t) => {
-  const { store, sql, downsample } = await openHourly(['m v=1 1', 'm v=3 2']);
-  await sql('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT * FROM m');
-  await downsample('m', 10 * DAY_US);
-  t.same(await sql('SELECT v FROM m'), [[1], [3]]);
-  await t.rejects(sql('DELETE FROM m WHERE v = 3'), { code: '40001' });
-  await store.close();
-});
+t.test(
+  'a transaction cannot change rows that have been downsampled since it saw them',
+  async (t) => {
+    const { store, sql, downsample } = await openHourly(['m v=1 1', 'm v=3 2']);
+    await sql('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT * FROM m');
+    await downsample('m', 10 * DAY_US);
+    t.same(await sql('SELECT v FROM m'), [[1], [3]]);
+    await t.rejects(sql('DELETE FROM m WHERE v = 3'), { code: '40001' });
+    await store.close();
+  },
+);
 
 t.test('a DELETE at any step of a run comes wholly before it or wholly after', async (t) => {
   const outcomes = new Set();
   for (let at = 1, steps = Infinity; at <= steps; at++) {
-    const files = new MemoryFiles(); const opened = await openHourly(['m v=1 1', 'm v=3 2', 'm v=50 3'], { files });
+    const files = new MemoryFiles();
+    const opened = await openHourly(['m v=1 1', 'm v=3 2', 'm v=50 3'], { files });
     await opened.store.flush();
     let [step, deleted] = [0, undefined];
     files.delay = async () => {

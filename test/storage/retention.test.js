@@ -24,7 +24,10 @@ t.test("a table's own setting wins, then its namespace's, then the default", asy
   };
   await opened.sql('CREATE TABLE lookup (day int); INSERT INTO lookup VALUES (0)');
   const timed = Object.keys(expected).slice(0, -1);
-  await opened.write(timed.flatMap((name) => daily(name, upTo(100))), 's');
+  await opened.write(
+    timed.flatMap((name) => daily(name, upTo(100))),
+    's',
+  );
   await opened.alter('short.own', { retentionUs: 5 * DAY_US });
   await opened.alter('short.forever', { retentionUs: 0 });
   for (const [name, [inForce, firstDay]] of Object.entries(expected)) {
@@ -63,7 +66,11 @@ t.test('the horizon moves only in the job, is stored, and frees whole partitions
   await killed.store.close();
 
   await opened.expire('m', 74 * DAY_US);
-  t.equal(opened.store.statistics().tables[0].rowCount, 16 + 1, 'a half-expired segment is rewritten');
+  t.equal(
+    opened.store.statistics().tables[0].rowCount,
+    16 + 1,
+    'a half-expired segment is rewritten',
+  );
   await opened.alter('m', { retentionUs: 0 });
   await opened.write(daily('m', [4]), 's');
   t.same(await state(opened), [3, 18, 54], 'without a policy, old rows can be written again');
@@ -72,7 +79,10 @@ t.test('the horizon moves only in the job, is stored, and frees whole partitions
 
 t.test('a deleted row does not come back when the retention grows', async (t) => {
   const opened = await openSqlStore({ files: new MemoryFiles() });
-  await opened.write(Array.from({ length: 60 }, (_, i) => `m v=${i}i ${i * 8640}`), 's');
+  await opened.write(
+    Array.from({ length: 60 }, (_, i) => `m v=${i}i ${i * 8640}`),
+    's',
+  );
   await opened.store.flush();
   await opened.sql('DELETE FROM m WHERE v = 1');
   await opened.alter('m', { retentionUs: 9 * DAY_US });
@@ -90,7 +100,10 @@ t.test('series without rows are forgotten, and their numbers used again', async 
   const sizes = [];
   for (let week = 0; week < 12; week++) {
     const pods = upTo(200).map((pod) => `m,pod=${week}-${pod}`);
-    await write([...pods, 'm,pod=steady'].flatMap((series) => daily(series, [7 * week])), 's');
+    await write(
+      [...pods, 'm,pod=steady'].flatMap((series) => daily(series, [7 * week])),
+      's',
+    );
     if (week === 0) await opened.alter('m', { retentionUs: 8 * DAY_US });
     await store.flush();
     await opened.expire('m', 7 * week * DAY_US);
@@ -141,7 +154,10 @@ t.test('a series is not forgotten under a reader or an open transaction', async 
 t.test('DELETE frees the disk after compaction', async (t) => {
   const files = new MemoryFiles();
   const { store, write, sql } = await openSqlStore({ files });
-  await write(upTo(5000).map((i) => `m v=${Math.sin(i)} ${i}`), 's');
+  await write(
+    upTo(5000).map((i) => `m v=${Math.sin(i)} ${i}`),
+    's',
+  );
   await store.flush();
   const sizeBytes = bytesOf(files, '.seg');
   await sql('DELETE FROM m WHERE time >= to_timestamp(500)');
@@ -151,18 +167,28 @@ t.test('DELETE frees the disk after compaction', async (t) => {
   await write('m v=1 9000000', 's');
   await sql('DELETE FROM m WHERE v = 1');
   await store.compact();
-  t.match(store.statistics().tables, [{ rowCount: 500, segmentCount: 1 }], 'even in a lone segment');
+  t.match(
+    store.statistics().tables,
+    [{ rowCount: 500, segmentCount: 1 }],
+    'even in a lone segment',
+  );
   await store.close();
 });
 
 t.test('compaction keeps the later write when partitions change their width', async (t) => {
   const opened = await openSqlStore({ files: new MemoryFiles() });
   for (const [v, days] of [7, 1, 3, 20, 2].entries()) {
-    await opened.write(upTo(20 - v).map((day) => `m v=${v}i ${day * 86_400}`), 's');
+    await opened.write(
+      upTo(20 - v).map((day) => `m v=${v}i ${day * 86_400}`),
+      's',
+    );
     await opened.store.flush();
     await opened.alter('m', { partitionWidthUs: days * DAY_US });
   }
   await opened.store.compact();
-  t.same((await opened.rows('m')).map(({ v }) => v), [...Array(16).fill(4), 3, 2, 1, 0]);
+  t.same(
+    (await opened.rows('m')).map(({ v }) => v),
+    [...Array(16).fill(4), 3, 2, 1, 0],
+  );
   await opened.store.close();
 });
