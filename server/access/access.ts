@@ -163,5 +163,10 @@ async function setSuperuserPassword(store: Store, password: string): Promise<voi
   if (role === undefined || role.verifier === verifier) return;
   const transaction = store.begin();
   transaction.defineRole({ ...role, verifier });
-  await transaction.commit();
+  await transaction.commit().catch((error: unknown) => {
+    // Another server of the same cluster has just set it.
+    if (error instanceof SydraError && error.code === SqlState.serializationFailure)
+      return setSuperuserPassword(store, password);
+    throw error;
+  });
 }
