@@ -55,6 +55,8 @@ export interface ViewProgress {
 
 export interface MaterializedView {
   readonly sql: string;
+  /** The zone in which its text was written, and so in which its literals are read. */
+  readonly timeZone?: string;
   readonly sources: readonly ViewSource[];
   readonly refresh: 'manual' | 'incremental' | { readonly everyUs: number };
   readonly populated: boolean;

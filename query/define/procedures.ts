@@ -78,9 +78,8 @@ const IMPLEMENTATIONS: Readonly<Record<ProcedureName, Implementation>> = {
     saveTable(definer, withPartitionWidth(table, lengthUs(args.chunk_time_interval ?? null) ?? 0));
   },
 
-  add_compression_policy(definer) {
-    definer.notice(ALWAYS_COMPRESSED);
-  },
+  add_compression_policy: (definer) => definer.notice(ALWAYS_COMPRESSED),
+  add_columnstore_policy: (definer) => definer.notice(ALWAYS_COMPRESSED),
 
   add_retention_policy(definer, table, { drop_after: age = null, if_not_exists: lenient }) {
     if (table.retentionUs) {

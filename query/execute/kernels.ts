@@ -92,6 +92,12 @@ function calculate(a: Lane, b: Lane, count: number, name: string, integer: boole
   const values = new Float64Array(count);
   const limit = integer ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
   const operation = '+-*/'.indexOf(name);
+  if (
+    operation < 2 &&
+    a.step + b.step === 2 &&
+    addLanes(a.values, b.values, 1 - 2 * operation, values, limit)
+  )
+    return { kind: 'numbers', values, nulls };
   for (let row = 0; row < count; row++) {
     if (nulls !== null && nulls[row] === 1) continue;
     const x = a.values[row * a.step];
@@ -104,4 +110,20 @@ function calculate(a: Lane, b: Lane, count: number, name: string, integer: boole
     values[row] = integer ? result + 0 : result;
   }
   return { kind: 'numbers', values, nulls };
+}
+
+/** Returns whether every result, those of NULL rows too, is within the limit. */
+function addLanes(
+  a: Float64Array,
+  b: Float64Array,
+  sign: number,
+  out: Float64Array,
+  limit: number,
+): boolean {
+  for (let row = 0; row < out.length; row++) {
+    const result = a[row] + sign * b[row];
+    if (!(Math.abs(result) <= limit)) return false;
+    out[row] = result;
+  }
+  return true;
 }

@@ -266,16 +266,27 @@ export class PlanDescriber {
   }
 
   private calls(
-    calls: readonly { column: BoundColumn; callee: Signature; args: readonly Bound[] }[],
+    calls: readonly {
+      column: BoundColumn;
+      callee: Signature;
+      args: readonly Bound[];
+      filter?: Bound | null;
+    }[],
   ): string[] {
-    return calls.map(({ column, callee, args }) =>
-      this.name(column, `${callee.name}(${args.map((arg) => this.text(arg)).join(', ')})`),
+    return calls.map(({ column, callee, args, filter }) =>
+      this.name(
+        column,
+        `${callee.name}(${args.map((arg) => this.text(arg)).join(', ')})${filter ? ` FILTER (WHERE ${this.text(filter)})` : ''}`,
+      ),
     );
   }
 
   private order(keys: readonly OrderingBy[]): string[] {
     return keys.map(
-      ({ expression, descending }) => this.text(expression) + (descending ? ' DESC' : ''),
+      ({ expression, descending, nullsFirst }) =>
+        this.text(expression) +
+        (descending ? ' DESC' : '') +
+        (nullsFirst === descending ? '' : ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`),
     );
   }
 

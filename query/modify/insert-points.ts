@@ -3,6 +3,7 @@ import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import { keyOf } from '../../catalog/metric.js';
 import {
   type ColumnDefinition,
+  columnType,
   findIngestColumn,
   type TableDefinition,
   timeColumnOf,
@@ -10,6 +11,7 @@ import {
 } from '../../catalog/table.js';
 import { BOOL } from '../../catalog/types/bool.js';
 import { FLOAT8 } from '../../catalog/types/floats.js';
+import { INT2, INT4, INT8 } from '../../catalog/types/integers.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { TEXT } from '../../catalog/types/text.js';
 import type { Bound } from '../plan/bound.js';
@@ -91,7 +93,10 @@ export function validateInsertPoints(
       const definition =
         names[position].name === 'time' ? { ...column, takesEpochMs: false } : column;
       return rows.map((row) =>
-        validation.recover(() => assignTo(validation, row[position], definition), FAULTY),
+        validation.recover(
+          () => assignTo(validation, unrounded(row[position], column), definition),
+          FAULTY,
+        ),
       );
     }
     const absent = validation.inLanguage('sql', () =>
@@ -118,6 +123,15 @@ export function validateInsertPoints(
     rules: validation.inLanguage('sql', () => bindRowRules(validation, table)),
     row,
   };
+}
+
+/** SQL would round a fraction into an integer column, and ingest does not. */
+function unrounded(value: Bound, column: ColumnDefinition): Bound {
+  const isInteger = (type: SqlType): boolean => [INT2, INT4, INT8].some((each) => each === type);
+  const type = columnType(column);
+  if (!isInteger(type) || value.type.category !== 'N' || isInteger(value.type)) return value;
+  const message = `column "${column.name}" is of type ${type.displayName}, but the value is not an integer`;
+  throw new SydraError(SqlState.datatypeMismatch, message, { span: value.span });
 }
 
 function bindRow(binder: ExpressionBinder, row: readonly Expression[], width: number): Bound[] {

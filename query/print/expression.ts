@@ -35,6 +35,8 @@ const OPERATORS: Readonly<Record<string, Printed | undefined>> = {
   '*': ['*', Level.product],
   '/': ['/', Level.product],
   '%': ['%', Level.product],
+  // By itself it would be sydraQL's `or`.
+  '||': ['operator(||)', Level.comparison],
 };
 
 export function printNode(node: Expression, least: number = Level.or): string {

@@ -28,6 +28,6 @@ export function translateExplain({ query, options }: pg.ExplainStmt, source: Sou
     statement.kind !== 'modification' &&
     statement.kind !== 'points'
   )
-    throw source.refuse('EXPLAIN of a statement other than SELECT, INSERT, UPDATE or DELETE');
+    throw source.refuse('EXPLAIN of anything but a query, INSERT, UPDATE or DELETE');
   return { kind: 'explain', statement, analyze, format, span: source.span(source.statementStart) };
 }

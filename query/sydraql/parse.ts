@@ -69,7 +69,7 @@ class StatementParser {
       case 'delete':
         return { kind: 'points', change: this.delete(span) };
       default:
-        throw this.tokens.unexpected('"select", "insert", "delete" or "explain"');
+        throw this.tokens.unexpected('"select", "insert" or "delete"');
     }
   }
 

@@ -7,6 +7,9 @@ import type { FillCall, FillHistory, RangeBound } from '../plan/series-steps.js'
 import { bindOperator, resolveAmong } from './calls.js';
 import { Validation } from './validation.js';
 
+/** Plans the groups of the rows that pass a condition, and that come after `start`. */
+export type GroupsWhere = (condition: Bound | null, start?: Bound | null) => Plan;
+
 interface Parts {
   readonly rows: Plan;
   /** The conditions of WHERE that don't bound the time. */
@@ -16,7 +19,7 @@ interface Parts {
   readonly bucket: BoundColumn;
   readonly keys: readonly Assignment[];
   readonly calls: readonly FillCall[];
-  readonly groupsWhere: (condition: Bound) => Plan;
+  readonly groupsWhere: GroupsWhere;
 }
 
 /** Plans the two queries by which a fill finds what to carry into its range. */
@@ -50,7 +53,7 @@ export function planHistory(
       },
       columns: [...keyColumns, latest],
     },
-    groups: projected(groupsWhere(logic('and', [...rest, after, before])), [
+    groups: projected(groupsWhere(logic('and', [...rest, before]), after), [
       ...[...keyColumns, bucket].map((column) => ({ column, expression: column })),
       ...calls.map(({ column, value }) => ({ column, expression: value })),
     ]),

@@ -22,7 +22,7 @@ import type { FillCall, RangeBound } from '../plan/series-steps.js';
 import { inputsOf, outputOf } from '../plan/traversal.js';
 import { bindScalar } from './calls.js';
 import { coerce } from './coercion.js';
-import { planHistory } from './fill-history.js';
+import { type GroupsWhere, planHistory } from './fill-history.js';
 import { Validation } from './validation.js';
 
 const MAX_FILL_DEPTH = 4;
@@ -86,12 +86,11 @@ export class Fills {
       this.calls[i] = { ...call, value: change(call.value), seed: call.seed && change(call.seed) };
   }
 
-  /** `groupsWhere` plans the groups of those of `rows` that pass a condition. */
   planOver(
     rows: Plan,
     where: Bound | null,
     grouping: Grouping | null,
-    groupsWhere: (condition: Bound | null) => Plan,
+    groupsWhere: GroupsWhere,
   ): Plan {
     const { buckets, calls, validation } = this;
     if (buckets === undefined) {

@@ -21,7 +21,11 @@ type PlainAggregate = Pick<AggregateCall, 'callee' | 'args' | 'filter'>;
 export function bindCall(binder: ExpressionBinder, node: Call): Bound {
   const { validation, clause } = binder;
   const { name, over, withinGroup, span } = node;
-  const candidates = functionsNamed(name, validation.language);
+  // In sydraQL, time(1m) is InfluxQL's habit, and no cast.
+  const candidates =
+    name === 'time' && validation.language === 'sydraql'
+      ? []
+      : functionsNamed(name, validation.language);
   if (withinGroup && candidates.some(({ kind }) => kind === 'window'))
     throw unsupported(`${name} as a hypothetical-set aggregate`, span);
   const inner = argumentBinder(binder, node, candidates.at(0)?.kind);
@@ -172,8 +176,8 @@ function checkShape({ faults }: Validation, candidates: readonly Signature[], no
       new SydraError(SqlState.undefinedFunction, message, { span }),
       'invalid_function_arity',
     );
-  } else if (typeByName(name) === undefined) {
-    const meant = closestName(name, functionNames());
+  } else if (name === 'time' || typeByName(name) === undefined) {
+    const meant = name === 'time' ? 'time_bucket' : closestName(name, functionNames());
     const message = `function ${name} does not exist${meant ? `; did you mean ${meant}?` : ''}`;
     faults.add(new SydraError(SqlState.undefinedFunction, message, { span }));
   }

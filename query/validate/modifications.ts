@@ -116,7 +116,9 @@ function validateChange(
 }
 
 export function newLocator(validation: Validation): BoundColumn[] {
-  return Array.from({ length: LOCATOR_COLUMNS }, () => validation.newColumn(FLOAT8));
+  return Array.from({ length: LOCATOR_COLUMNS }, (_, i) =>
+    validation.newColumn(FLOAT8, `locator${i + 1}`),
+  );
 }
 
 export function bindReturning(

@@ -2,7 +2,7 @@ import { SqlState, SydraError } from '../../catalog/errors.js';
 import { INT8, TIMESTAMPTZ } from '../../catalog/types/index.js';
 import { type Bound, type BoundColumn, slotsOf } from '../plan/bound.js';
 import { expanded, filtered, planSelect } from '../plan/plan-select.js';
-import { type Ordering, type Plan, type PlannedQuery, UNIT } from '../plan/plan.js';
+import { type Ordering, type PlannedQuery, UNIT } from '../plan/plan.js';
 import type { Series } from '../plan/series-steps.js';
 import { mapTableCalls, outputOf } from '../plan/traversal.js';
 import type { Expression } from '../tree/expression.js';
@@ -11,6 +11,7 @@ import { Aggregates } from './aggregates.js';
 import { requireComparable, requireType, resolveUnknown } from './coercion.js';
 import { Expansions } from './expansions.js';
 import { ExpressionBinder, FAULTY } from './expressions.js';
+import type { GroupsWhere } from './fill-history.js';
 import { Fills } from './fills.js';
 import { bindFrom } from './from.js';
 import { Scope, type Surroundings } from './scope.js';
@@ -134,10 +135,15 @@ export function validateSelect(
   fills.regroup(regroup);
 
   const grouping = grouped ? aggregates.grouping(sets) : null;
-  const groupsWhere = (passes: Bound | null): Plan => {
-    const rows = expanded(filtered(from.plan, passes), expandedFirst);
+  const groupsWhere: GroupsWhere = (passes, start = null) => {
+    // The step into the first bucket comes from a sample before it.
+    const [early, late] = aggregates.steps.used ? [null, start] : [start, null];
+    const rows = expanded(filtered(filtered(from.plan, passes), early), expandedFirst);
     if (grouping === null) return rows;
-    const input = aggregates.steps.planOver(rows, grouping.keys, select.from?.kind === 'join');
+    const input = filtered(
+      aggregates.steps.planOver(rows, grouping.keys, select.from?.kind === 'join'),
+      late,
+    );
     return filtered({ kind: 'aggregate', input, ...grouping }, condition);
   };
   validation.faults?.raise();
@@ -178,14 +184,15 @@ function groupingSets(select: Select, positions: readonly number[]): number[][] 
   return [...new Map(sets.map((set) => [set.join(), set])).values()];
 }
 
-/** Here, unlike in ORDER BY, an input column wins over a result column of the same name. */
+/** In SQL, unlike in ORDER BY, an input column wins over a result column of the same name. */
 function bindGroupKey(
   node: Expression,
   binder: ExpressionBinder,
   targets: Targets,
   { aggregates, windows }: Collectors,
 ): Bound {
-  const isInput = node.kind === 'column' && binder.scope.has(node.name);
+  const isInput =
+    node.kind === 'column' && binder.validation.language === 'sql' && binder.scope.has(node.name);
   const bound =
     (isInput ? undefined : targets.referencedBy(node, 'GROUP BY')?.expression) ?? binder.bind(node);
   const { span } = bound;

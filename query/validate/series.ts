@@ -48,7 +48,7 @@ export function isTimestamp(type: SqlType): boolean {
 export function noSeries(name: string, span: Span | undefined): SydraError {
   return new SydraError(
     SqlState.wrongObjectType,
-    `${name} needs rows that have a time, and these have none`,
+    `${name} needs the rows of one table's series, with their time and tags`,
     {
       span,
       hint: 'A subquery or view passes on its series only if it selects the time and every tag.',

@@ -28,6 +28,10 @@ export class Steps {
     this.seriesNumber = validation.newColumn(FLOAT8);
   }
 
+  get used(): boolean {
+    return this.calls.length > 0;
+  }
+
   /** Returns the aggregate's arguments. Rows that fail `filter` are not samples. */
   add(rule: StepRule, given: Bound, filter: Bound | null, series: Series): Bound[] {
     if (this.series !== undefined && this.series.time.slot !== series.time.slot)

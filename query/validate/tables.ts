@@ -1,5 +1,10 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
-import { kindOf, type RelationDefinition, type ViewDefinition } from '../../catalog/relation.js';
+import {
+  kindOf,
+  type MaterializedView,
+  type RelationDefinition,
+  type ViewDefinition,
+} from '../../catalog/relation.js';
 import type { SystemRelation } from '../../catalog/system/system-catalog.js';
 import { type ColumnDefinition, columnType, type TableDefinition } from '../../catalog/table.js';
 import type { BoundColumn } from '../plan/bound.js';
@@ -152,7 +157,7 @@ export function bindRelation(
 
 export function viewQuery(
   validation: Validation,
-  view: Pick<ViewDefinition, 'sql' | 'sources'>,
+  view: ViewDefinition | MaterializedView,
 ): PlannedQuery {
   return validation.withinView(view, () =>
     validateQuery(validation, parseQuery(view.sql), TOP_LEVEL),

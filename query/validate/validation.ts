@@ -2,10 +2,12 @@ import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import { LIMITS } from '../../catalog/limits.js';
 import type {
   Definitions,
+  MaterializedView,
   RelationDefinition,
   ViewDefinition,
   ViewSource,
 } from '../../catalog/relation.js';
+import { findTimeZone, UTC } from '../../catalog/time/time-zone.js';
 import { UNKNOWN } from '../../catalog/types/index.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Language } from '../functions/registry.js';
@@ -60,7 +62,7 @@ export class Validation {
   language: Language = 'sql';
   faults: Faults | null = null;
 
-  constructor(readonly options: ValidationOptions) {}
+  constructor(public options: ValidationOptions) {}
 
   get context(): CallContext {
     return this.options.context;
@@ -104,9 +106,12 @@ export class Validation {
   }
 
   /** A fault in a view's text has no place in the statement. */
-  withinView<T>(view: Pick<ViewDefinition, 'sql' | 'sources'>, work: () => T): T {
+  withinView<T>(view: ViewDefinition | MaterializedView, work: () => T): T {
     const outer = this.viewSources;
+    const { options } = this;
     this.viewSources = view.sources;
+    if ('timeZone' in view && view.timeZone !== undefined)
+      this.options = { ...options, context: inZone(options.context, view.timeZone) };
     // Views of views can double at each level.
     this.count(view.sql.length);
     try {
@@ -116,6 +121,7 @@ export class Validation {
       throw error;
     } finally {
       this.viewSources = outer;
+      this.options = options;
     }
   }
 
@@ -163,6 +169,10 @@ export class Validation {
       `the statement's expressions exceed the limit of ${LIMITS.expressionNodes} nodes`,
     );
   }
+}
+
+function inZone(context: CallContext, name: string): CallContext {
+  return Object.create(context, { timeZone: { value: findTimeZone(name) ?? UTC } }) as CallContext;
 }
 
 /** Runs `work`, and gives an error from it a place in the statement if it has none. */

@@ -2,6 +2,7 @@
 // write has touched since, and works out the others from the table.
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { ColumnDefinition, TableDefinition } from '../../catalog/table.js';
+import { TIMESTAMPTZ } from '../../catalog/types/datetime.js';
 import { watchMoment } from '../cache/watch-moment.js';
 import type { Definer } from '../define/definer.js';
 import { optimize, optimizeExpression } from '../optimize/optimize.js';
@@ -22,7 +23,7 @@ import type { Query } from '../tree/query.js';
 import { validateQuery } from '../validate/query.js';
 import { Validation } from '../validate/validation.js';
 
-import type { MaterializedView } from '../../catalog/relation.js';
+import { kindOf, type MaterializedView } from '../../catalog/relation.js';
 import { arrayOf } from '../../catalog/types/array.js';
 import { BOOL } from '../../catalog/types/bool.js';
 import { MAX_TIME_US } from '../../storage/row-key.js';
@@ -42,6 +43,25 @@ interface BucketQuery {
 
 const BUCKET_FUNCTIONS = ['time_bucket', 'ts.timebucket', 'date_bin'];
 
+/** Errs towards yes: most ways to make, move or take apart a `timestamptz` go by the zone. */
+function usesSessionZone(node: Bound): boolean {
+  if (node.kind !== 'call' || ![node, ...node.args].some(({ type }) => type === TIMESTAMPTZ))
+    return false;
+  const {
+    callee: { name },
+    args,
+  } = node;
+  if (name === 'extract' || name === 'date_part')
+    return args[0].kind !== 'constant' || args[0].value !== 'epoch';
+  if ([...BUCKET_FUNCTIONS, 'timezone', 'ts.frommillis', 'ts.fromseconds'].includes(name))
+    return false;
+  if (name === 'to_timestamp') return args.length > 1;
+  return (
+    !/^([<>=-]+|is null|greatest|least)$/.test(name) ||
+    args.some(({ type }) => type !== TIMESTAMPTZ)
+  );
+}
+
 function refuse(why: string): SydraError {
   return new SydraError(SqlState.featureNotSupported, `an incremental view ${why}`, {
     hint: "A view WITH (refresh = '5 minutes') may have any query.",
@@ -60,14 +80,16 @@ function asBucketQuery({ plan, columns }: PlannedQuery, validation: Validation):
     project.kind !== 'project' ||
     aggregate.kind !== 'aggregate' ||
     scan.kind !== 'scan' ||
-    aggregate.sets !== null ||
-    scan.table.view
+    aggregate.sets !== null
   )
     throw refuse('must group the rows of one table, with no join, window, DISTINCT or LIMIT');
   const varies = (node: Bound): boolean =>
     isVolatile(node) || someNode(node, ({ kind }) => kind === 'subquery');
   if (steps.flatMap(expressionsOf).some(varies))
     throw refuse("can't have a subquery or a volatile function");
+
+  if (steps.flatMap(expressionsOf).some((each) => someNode(each, usesSessionZone)))
+    throw refuse("can't depend on the reader's time zone; name one with AT TIME ZONE");
 
   const time = scan.columns[scan.table.columns.findIndex(({ role }) => role === 'time')]?.column;
   for (const key of aggregate.keys) {
@@ -99,12 +121,11 @@ export function startIncremental(
   const watch = watchMoment(definer.validation().context);
   const validation = new Validation({ ...definer.validation().options, context: watch.context });
   const planned = validateQuery(validation, query);
+  if ([...validation.sources.values()].some((each) => kindOf(each) !== 'table'))
+    throw refuse('must read a table, and not another view');
   const { scan, position } = asBucketQuery(planned, validation);
   optimize(planned, validation);
   if (watch.usedMoment()) throw refuse("can't depend on the moment or the session, as now() does");
-  if (validation.sources.size > 1 || ![...validation.sources.values()].includes(scan.table))
-    throw refuse('must read a table, and not another view');
-
   const columns = table.columns.map((each, i): ColumnDefinition => ({
     ...each,
     role: i === position ? 'time' : each.role === 'time' ? 'field' : each.role,

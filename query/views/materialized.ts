@@ -46,6 +46,7 @@ export async function createMaterializedView(
   );
   const view: MaterializedView = {
     sql,
+    timeZone: validation.context.setting('timezone'),
     sources: sourcesIn(validation),
     refresh: isIncremental ? 'incremental' : 'manual',
     populated: false,

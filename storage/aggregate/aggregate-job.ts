@@ -7,7 +7,7 @@ import { SeriesReader, type TableSources } from '../read/series-reader.js';
 import { SegmentFiles } from '../segment/segment-files.js';
 import { lowerBound } from '../segment/segment-index.js';
 import type { Bucketing, ReadCounters, TimeRange } from '../store.js';
-import { type FieldPlan, FieldTotals, type Totals } from './field-totals.js';
+import { type FieldPlan, FieldTotals, type Runs, type Totals } from './field-totals.js';
 
 /** A job stops at this many slots and says where to go on, which bounds its memory. */
 const MAX_SLOTS = 32_768;
@@ -83,10 +83,7 @@ class Slots {
   private readonly byGroup = new Map<number, Map<number, number>>();
   private lastSlot = -1;
 
-  /** The current rows, cut into runs that each fall in one slot. */
-  private readonly runSlots: number[] = [];
-  private readonly runEnds: number[] = [];
-  private runCount = 0;
+  private readonly runs: Runs = { slots: [], ends: [], count: 0 };
   private lastRunRows = 1;
 
   constructor(
@@ -99,13 +96,21 @@ class Slots {
   /** Returns `null`, or the time of the first row for which no slot was left. */
   add(series: number, group: number, rows: Rows): number | null {
     const stoppedAtUs = this.cutIntoRuns(series, group, rows);
-    const oneBlockInOneSlot = rows.whole && this.runCount === 1 && stoppedAtUs === null;
+    const oneBlockInOneSlot = rows.whole && this.runs.count === 1 && stoppedAtUs === null;
     for (let field = 0; field < this.totals.length; field++) {
       const totals = this.totals[field];
-      const statistics = oneBlockInOneSlot ? rows.statistics(field) : null;
-      if (statistics !== null && totals.addStatistics(this.runSlots[0], statistics)) continue;
+      const statistics = rows.statistics(field);
+      if (
+        statistics !== null &&
+        oneBlockInOneSlot &&
+        totals.addStatistics(this.runs.slots[0], statistics)
+      )
+        continue;
       const column = rows.field(field);
-      if (column !== null) this.addRuns(totals, column, rows.start);
+      if (column === null) continue;
+      if (statistics !== null && column.nulls === null && totals.takesSmall(statistics))
+        totals.addSmallRuns(column, rows.start, this.runs);
+      else this.addRuns(totals, column, rows.start);
     }
     return stoppedAtUs;
   }
@@ -128,7 +133,7 @@ class Slots {
     const times = buckets === null || spacing ? null : rows.time().values;
     let startUs = 0;
     let endUs = -Infinity;
-    this.runCount = 0;
+    this.runs.count = 0;
     for (let start = rows.start, row = start; start < end; start = row) {
       if (buckets === null) {
         row = end;
@@ -145,8 +150,8 @@ class Slots {
       const slot = this.slotOf(series, group, startUs);
       if (slot === MAX_SLOTS) return rows.time().values[start];
       this.rowCounts[slot] += row - start;
-      this.runSlots[this.runCount] = slot;
-      this.runEnds[this.runCount++] = row;
+      this.runs.slots[this.runs.count] = slot;
+      this.runs.ends[this.runs.count++] = row;
     }
     return null;
   }
@@ -188,9 +193,9 @@ class Slots {
 
   private addRuns(totals: FieldTotals, column: Column, start: number): void {
     const { nulls } = column;
-    for (let run = 0; run < this.runCount; run++) {
-      const slot = this.runSlots[run];
-      const end = this.runEnds[run];
+    for (let run = 0; run < this.runs.count; run++) {
+      const slot = this.runs.slots[run];
+      const end = this.runs.ends[run];
       while (start < end) {
         let stop = nulls === null ? end : start;
         while (stop < end && nulls?.[stop] === 0) stop++;

@@ -3,6 +3,18 @@ import type { BlockStatistics } from '../codec/block.js';
 import { type Column, copyInto } from '../column.js';
 import { exactInteger } from '../value-coding.js';
 
+/** The difference of two such integers fits in 32 bits. */
+const SMALL = 2 ** 30;
+/** A sum below this stays exact with a block of them added. */
+const ROOMY_SUM = 2 ** 52;
+
+/** Consecutive rows, cut into runs that each fall in one slot. */
+export interface Runs {
+  readonly slots: number[];
+  readonly ends: number[];
+  count: number;
+}
+
 /** What an aggregate wants of one field, besides its count. */
 export interface FieldPlan {
   readonly integer: boolean;
@@ -66,6 +78,34 @@ export class FieldTotals implements Totals {
     return true;
   }
 
+  /** Whether `addSmallRuns` can take rows that these statistics cover. */
+  takesSmall({ min, max }: BlockStatistics): boolean {
+    return this.plan.integer && this.exact.size === 0 && min > -SMALL && max < SMALL;
+  }
+
+  /**
+   * Adds runs of rows from `start` on, none of them NULL. It compares without branching, since a
+   * noisy series makes each branch a guess.
+   */
+  addSmallRuns(column: Column, start: number, { slots, ends, count }: Runs): void {
+    const { plan, sum, min, max } = this;
+    const { values } = column;
+    for (let run = 0; run < count; start = ends[run++]) {
+      const slot = slots[run];
+      const end = ends[run];
+      if (plan.sum && !(Math.abs(sum[slot]) < ROOMY_SUM && this.exact.size === 0)) {
+        this.addRun(slot, column, start, end);
+        continue;
+      }
+      this.count[slot] += end - start;
+      if (plan.sum) sum[slot] += sumOfSmall(values, start, end);
+      if (plan.max) max[slot] = Math.max(max[slot], greatestOfSmall(values, start, end, 1));
+      if (!plan.min) continue;
+      const least = 0 - greatestOfSmall(values, start, end, -1);
+      if (!(min[slot] <= least)) min[slot] = least;
+    }
+  }
+
   /** Adds rows `start` to `end`, none of them NULL. */
   addRun(slot: number, column: Column, start: number, end: number): void {
     const { plan } = this;
@@ -108,6 +148,25 @@ export class FieldTotals implements Totals {
       if (value > totals.max) totals.max = value;
     }
   }
+}
+
+function sumOfSmall(values: Float64Array, start: number, end: number): number {
+  let sum = 0;
+  let row = start;
+  for (; row + 4 <= end; row += 4)
+    sum += values[row] + values[row + 1] + (values[row + 2] + values[row + 3]);
+  for (; row < end; row++) sum += values[row];
+  return sum;
+}
+
+/** Of the values times `sign`. */
+function greatestOfSmall(values: Float64Array, start: number, end: number, sign: 1 | -1): number {
+  let greatest = -SMALL;
+  for (let row = start; row < end; row++) {
+    const lead = (Math.imul(values[row], sign) - greatest) | 0;
+    greatest = (greatest + (lead & ~(lead >> 31))) | 0;
+  }
+  return greatest;
 }
 
 /** `Infinity` if the sum may have been rounded along the way. Otherwise its order does not matter. */

@@ -13,13 +13,22 @@ export class Selectable {
 
   push(value: number): void {
     if (value !== value) return void this.nanCount++;
-    if (this.count === this.values.length)
-      this.values = copyInto(new Float64Array(2 * this.count), this.values);
+    this.reserve(1);
     this.values[this.count++] = value;
   }
 
   pushRun(values: Float64Array, start: number, end: number): void {
-    for (let row = start; row < end; row++) this.push(values[row]);
+    this.reserve(end - start);
+    const own = this.values;
+    let { count } = this;
+    for (let row = start; row < end; row++) if ((own[count] = values[row]) === values[row]) count++;
+    this.nanCount += end - start - (count - this.count);
+    this.count = count;
+  }
+
+  private reserve(count: number): void {
+    if (this.count + count > this.values.length)
+      this.values = copyInto(new Float64Array(Math.ceil(1.5 * (this.count + count))), this.values);
   }
 
   /** The value that would be at this position if they were sorted. */

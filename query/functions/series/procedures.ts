@@ -28,6 +28,7 @@ export type ProcedureName =
   | 'add_dimension'
   | 'set_chunk_time_interval'
   | 'add_compression_policy'
+  | 'add_columnstore_policy'
   | 'add_retention_policy'
   | 'remove_retention_policy'
   | 'add_continuous_aggregate_policy'
@@ -99,6 +100,11 @@ export const PROCEDURES: readonly Procedure[] = [
     'add_compression_policy',
     { hypertable: REGCLASS, compress_after: ANY, if_not_exists: OFF, ...SCHEDULE },
     { add_compression_policy: INT4 },
+  ),
+  procedure(
+    'add_columnstore_policy',
+    { hypertable: REGCLASS, after: ANY, if_not_exists: OFF, ...SCHEDULE },
+    { add_columnstore_policy: INT4 },
   ),
   procedure(
     'add_retention_policy',
