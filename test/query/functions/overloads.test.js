@@ -2,8 +2,9 @@ import t from 'tap';
 import { typeByName } from '../../../dist/catalog/types/index.js';
 import { commonType } from '../../../dist/query/functions/casts.js';
 import { resolveOverload } from '../../../dist/query/functions/overloads.js';
-import { SCALAR_FUNCTIONS } from '../../../dist/query/functions/scalars/index.js';
+import { FUNCTIONS } from '../../../dist/query/functions/registry.js';
 
+const SCALAR_FUNCTIONS = FUNCTIONS.filter(({ kind }) => kind === 'scalar');
 const types = (names) => names.split(' ').map(typeByName);
 const names = (list) => list.map((type) => type.name).join(' ');
 
@@ -25,7 +26,7 @@ for (const [name, given, expected] of [
   ['concat', 'int4 unknown bool', 'int4 unknown bool -> text'],
   ['date_trunc', 'unknown date', 'text timestamptz -> timestamptz'],
   ['time_bucket', 'unknown timestamptz', 'interval timestamptz -> timestamptz'],
-  ['time_bucket', 'unknown timestamptz unknown', 'interval timestamptz text -> timestamptz'],
+  ['time_bucket', 'unknown timestamptz interval', 'interval timestamptz interval -> timestamptz'],
   ['time_bucket', 'int4 int8', 'int8 int8 -> int8'],
 ]) {
   const candidates = SCALAR_FUNCTIONS.filter((entry) => entry.name === name);

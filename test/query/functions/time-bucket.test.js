@@ -3,6 +3,7 @@ import t from 'tap';
 import { findTimeZone, UTC } from '../../../dist/catalog/time/time-zone.js';
 import { TIMESTAMPTZ, typeByName } from '../../../dist/catalog/types/index.js';
 import { resolveOverload } from '../../../dist/query/functions/overloads.js';
+import { TIME_BUCKETS } from '../../../dist/query/functions/series/time-bucket.js';
 import { SCALAR_FUNCTIONS } from '../../../dist/query/functions/scalars/index.js';
 
 const RUNS = { seed: 15, numRuns: 300 };
@@ -12,10 +13,14 @@ const IN_UTC = { timeZone: UTC, nowUs: 0 };
 /** Arguments are written `text::type`. `at` calls again with another timestamp. */
 function prepare(name, literals, context = IN_UTC) {
   const parts = literals.map((literal) => literal.split('::'));
+  // The form with a zone has defaults, which the validator fills in.
+  if (name === 'time_bucket' && parts[2]?.length === 1) while (parts.length < 5) parts.push([null]);
   const types = parts.map(([, type = 'unknown']) => typeByName(type));
-  const candidates = SCALAR_FUNCTIONS.filter((entry) => entry.name === name);
+  const candidates = [...SCALAR_FUNCTIONS, ...TIME_BUCKETS].filter((entry) => entry.name === name);
   const { callee, parameters, result } = resolveOverload(candidates, types, false);
-  const args = parts.map(([text], index) => parameters[index].parse(text, context));
+  const args = parts.map(([text], index) =>
+    text === null ? null : parameters[index].parse(text, context),
+  );
   const evaluate = callee.bind(parameters);
   return {
     text: () => result.format(evaluate(context, ...args), context),
