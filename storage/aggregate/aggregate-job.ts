@@ -99,18 +99,12 @@ class Slots {
     const oneBlockInOneSlot = rows.whole && this.runs.count === 1 && stoppedAtUs === null;
     for (let field = 0; field < this.totals.length; field++) {
       const totals = this.totals[field];
-      const statistics = rows.statistics(field);
-      if (
-        statistics !== null &&
-        oneBlockInOneSlot &&
-        totals.addStatistics(this.runs.slots[0], statistics)
-      )
-        continue;
+      const statistics = oneBlockInOneSlot ? rows.statistics(field) : null;
+      if (statistics !== null && totals.addStatistics(this.runs.slots[0], statistics)) continue;
+      const packed = rows.packed?.(field);
+      if (packed && totals.addPacked(packed, rows.start, this.runs)) continue;
       const column = rows.field(field);
-      if (column === null) continue;
-      if (statistics !== null && column.nulls === null && totals.takesSmall(statistics))
-        totals.addSmallRuns(column, rows.start, this.runs);
-      else this.addRuns(totals, column, rows.start);
+      if (column !== null) this.addRuns(totals, column, rows.start);
     }
     return stoppedAtUs;
   }

@@ -1,11 +1,11 @@
 import { SqlState, SydraError } from '../../catalog/errors.js';
 import type { BlockStatistics } from '../codec/block.js';
+import { MAX_LANE_VALUES } from '../codec/offset-lane.js';
+import { countPresent, type PackedColumn } from '../codec/packed-column.js';
 import { type Column, copyInto } from '../column.js';
 import { exactInteger } from '../value-coding.js';
 
-/** The difference of two such integers fits in 32 bits. */
-const SMALL = 2 ** 30;
-/** A sum below this stays exact with a block of them added. */
+/** An integer sum below this stays exact when another such is added. */
 const ROOMY_SUM = 2 ** 52;
 
 /** Consecutive rows, cut into runs that each fall in one slot. */
@@ -78,32 +78,26 @@ export class FieldTotals implements Totals {
     return true;
   }
 
-  /** Whether `addSmallRuns` can take rows that these statistics cover. */
-  takesSmall({ min, max }: BlockStatistics): boolean {
-    return this.plan.integer && this.exact.size === 0 && min > -SMALL && max < SMALL;
-  }
-
-  /**
-   * Adds runs of rows from `start` on, none of them NULL. It compares without branching, since a
-   * noisy series makes each branch a guess.
-   */
-  addSmallRuns(column: Column, start: number, { slots, ends, count }: Runs): void {
-    const { plan, sum, min, max } = this;
-    const { values } = column;
-    for (let run = 0; run < count; start = ends[run++]) {
-      const slot = slots[run];
-      const end = ends[run];
-      if (plan.sum && !(Math.abs(sum[slot]) < ROOMY_SUM && this.exact.size === 0)) {
-        this.addRun(slot, column, start, end);
-        continue;
-      }
-      this.count[slot] += end - start;
-      if (plan.sum) sum[slot] += sumOfSmall(values, start, end);
-      if (plan.max) max[slot] = Math.max(max[slot], greatestOfSmall(values, start, end, 1));
-      if (!plan.min) continue;
-      const least = 0 - greatestOfSmall(values, start, end, -1);
-      if (!(min[slot] <= least)) min[slot] = least;
+  /** Adds runs of rows from `row` on, unless a sum of integers might then be rounded. */
+  addPacked(column: PackedColumn, row: number, runs: Runs): boolean {
+    const { plan, count, sum, min, max } = this;
+    const { lane, scale } = column;
+    if (plan.integer && !this.hasRoomFor(lane.magnitude * MAX_LANE_VALUES, runs)) return false;
+    const summarizes = plan.integer || plan.min || plan.max;
+    let end = countPresent(column, 0, row);
+    for (let run = 0; run < runs.count; row = runs.ends[run++]) {
+      const slot = runs.slots[run];
+      const start = end;
+      end += countPresent(column, row, runs.ends[run]);
+      if (start === end) continue;
+      count[slot] += end - start;
+      if (summarizes) lane.summarize(start, end);
+      if (plan.sum && plan.integer) sum[slot] += lane.sum(end - start);
+      else if (plan.sum) sum[slot] = lane.addTo(sum[slot], start, end, scale);
+      if (plan.min && !(min[slot] < lane.min / scale)) min[slot] = lane.min / scale;
+      if (plan.max && max[slot] <= lane.max / scale) max[slot] = lane.max / scale;
     }
+    return true;
   }
 
   /** Adds rows `start` to `end`, none of them NULL. */
@@ -127,6 +121,13 @@ export class FieldTotals implements Totals {
     if (plan.max) this.max[slot] = max;
   }
 
+  private hasRoomFor(added: number, { slots, count }: Runs): boolean {
+    for (let run = 0; this.plan.sum && run < count; run++) {
+      if (Math.abs(this.sum[slots[run]]) >= ROOMY_SUM) return false;
+    }
+    return added < ROOMY_SUM && this.exact.size === 0;
+  }
+
   private addExactly(slot: number, column: Column, start: number, end: number): void {
     const at = (row: number): bigint =>
       exactInteger(column.values[row], column.remainders?.[row] ?? 0);
@@ -148,25 +149,6 @@ export class FieldTotals implements Totals {
       if (value > totals.max) totals.max = value;
     }
   }
-}
-
-function sumOfSmall(values: Float64Array, start: number, end: number): number {
-  let sum = 0;
-  let row = start;
-  for (; row + 4 <= end; row += 4)
-    sum += values[row] + values[row + 1] + (values[row + 2] + values[row + 3]);
-  for (; row < end; row++) sum += values[row];
-  return sum;
-}
-
-/** Of the values times `sign`. */
-function greatestOfSmall(values: Float64Array, start: number, end: number, sign: 1 | -1): number {
-  let greatest = -SMALL;
-  for (let row = start; row < end; row++) {
-    const lead = (Math.imul(values[row], sign) - greatest) | 0;
-    greatest = (greatest + (lead & ~(lead >> 31))) | 0;
-  }
-  return greatest;
 }
 
 /** `Infinity` if the sum may have been rounded along the way. Otherwise its order does not matter. */

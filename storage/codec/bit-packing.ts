@@ -4,9 +4,7 @@ import type { ByteReader, ByteWriter } from './bytes.js';
 export const FRAME_VALUES = 128;
 
 /** The most bits that one unaligned 32-bit load always holds. Wider values take several planes. */
-const PLANE_BITS = 24;
-/** Four values of this width, starting at bit 0 or 4 of a byte, still lie in one word. */
-const NARROW_BITS = 7;
+export const PLANE_BITS = 24;
 const PLANE_RANGE = 2 ** PLANE_BITS;
 
 /** The bits needed for every integer from 0 to `range`. */
@@ -92,10 +90,7 @@ function unpackPlanes(
   }
 }
 
-/**
- * Reads one frame of differences, in units of `unit`, and adds them up from `out[from - 1]`. This
- * is the inner loop of every scan, so its common cases have loops of their own.
- */
+/** Reads one frame of differences, in units of `unit`, and adds them up from `out[from - 1]`. */
 export function unpackRunningSum(
   input: ByteReader,
   out: Float64Array,
@@ -105,16 +100,8 @@ export function unpackRunningSum(
 ): void {
   const base = input.signedVarint();
   const width = input.uint8();
-  const previous = out[from - 1];
   if (width === 0) {
     fillSteps(out, from, to, base * unit);
-  } else if (
-    width <= NARROW_BITS &&
-    unit === 1 &&
-    Math.abs(previous) + 256 * Math.abs(base) < 2 ** 30
-  ) {
-    sumNarrow(input.view, input.position, out, from, to, base | 0, width);
-    input.position += ((to - from) * width + 7) >>> 3;
   } else if (width <= PLANE_BITS) {
     sumPlane(input.view, input.position, out, from, to, base * unit, width, unit);
     input.position += ((to - from) * width + 7) >>> 3;
@@ -145,32 +132,5 @@ function sumPlane(
   for (let i = from, bit = 0; i < to; i++, bit += width) {
     const packed = (view.getInt32(position + (bit >>> 3), true) >> (bit & 7)) & mask;
     out[i] = sum += leastStep + packed * unit;
-  }
-}
-
-/** Small values with small steps, summed as 32-bit integers, four to a load. */
-function sumNarrow(
-  view: DataView,
-  position: number,
-  out: Float64Array,
-  from: number,
-  to: number,
-  base: number,
-  width: number,
-): void {
-  const mask = (1 << width) - 1;
-  let sum = out[from - 1] | 0;
-  let bit = 0;
-  let i = from;
-  for (; i + 4 <= to; i += 4, bit += 4 * width) {
-    let word = view.getInt32(position + (bit >>> 3), true) >> (bit & 7);
-    out[i] = sum = (sum + base + (word & mask)) | 0;
-    out[i + 1] = sum = (sum + base + ((word >>= width) & mask)) | 0;
-    out[i + 2] = sum = (sum + base + ((word >>= width) & mask)) | 0;
-    out[i + 3] = sum = (sum + base + ((word >> width) & mask)) | 0;
-  }
-  for (; i < to; i++, bit += width) {
-    const word = view.getInt32(position + (bit >>> 3), true) >> (bit & 7);
-    out[i] = sum = (sum + base + (word & mask)) | 0;
   }
 }

@@ -2,7 +2,9 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Column, ColumnBuffer } from '../column.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 import { readEvenStep } from './integers.js';
-import { NumberCodec } from './numbers.js';
+import { NumberCodec, readScale } from './numbers.js';
+import { OFFSET_LANE } from './offset-lane.js';
+import type { PackedColumn } from './packed-column.js';
 
 const Flag = {
   nulls: 1,
@@ -101,6 +103,17 @@ export function readStatistics(input: ByteReader): BlockStatistics {
     sum: integral ? input.signedVarint() : input.float64(),
     approximate: (flags & Flag.remainders) !== 0,
   };
+}
+
+/** Reads at least the rows before `end`, if the block's values fit an offset lane. */
+export function readPacked(input: ByteReader, rowCount: number, end: number): PackedColumn | null {
+  const flags = input.bytes[input.position];
+  if (OFFSET_LANE === null || (flags & (Flag.remainders | Flag.dictionary)) !== 0) return null;
+  const { count } = readStatistics(input);
+  const nullBits = (flags & Flag.nulls) === 0 ? null : input.raw((rowCount + 7) >>> 3);
+  const scale = readScale(input);
+  if (scale === null || !OFFSET_LANE.read(input, count, Math.min(count, end))) return null;
+  return { lane: OFFSET_LANE, scale, nullBits };
 }
 
 /** Of a block of whole numbers that rise by one step, such as most blocks of times. */

@@ -6,6 +6,7 @@ import {
   unpackRunningSum,
 } from './bit-packing.js';
 import type { ByteReader, ByteWriter } from './bytes.js';
+import { OFFSET_LANE } from './offset-lane.js';
 
 /** Integers this close together have second differences that a double still holds exactly. */
 export const MAX_INTEGER_SPREAD = 2 ** 50;
@@ -37,6 +38,7 @@ export function encodeIntegers(out: ByteWriter, values: Float64Array, count: num
 }
 
 export function decodeIntegers(input: ByteReader, out: Float64Array, count: number): void {
+  if (OFFSET_LANE?.read(input, count)) return OFFSET_LANE.copyTo(out);
   const order = input.uint8();
   const first = (out[0] = input.signedVarint());
   const unit = input.varint();

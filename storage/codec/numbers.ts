@@ -27,11 +27,10 @@ export class NumberCodec {
   }
 
   decode(input: ByteReader, out: Float64Array, count: number): void {
-    const places = input.uint8();
-    if (places !== SPLIT_FORM) {
+    const scale = readScale(input);
+    if (scale !== null) {
       decodeIntegers(input, out, count);
-      const scale = POWERS_OF_TEN[places];
-      if (places > 0) for (let i = 0; i < count; i++) out[i] /= scale;
+      if (scale > 1) for (let i = 0; i < count; i++) out[i] /= scale;
       return;
     }
     const scratch = this.scratchFor(count);
@@ -46,6 +45,12 @@ export class NumberCodec {
     if (this.scratch.length < count) this.scratch = new Float64Array(count);
     return this.scratch;
   }
+}
+
+/** Reads what a lane's integers are to be divided by, or `null` if its values are not decimals. */
+export function readScale(input: ByteReader): number | null {
+  const places = input.uint8();
+  return places === SPLIT_FORM ? null : POWERS_OF_TEN[places];
 }
 
 /** Fills `out` with the values times ten to the least power that makes them all integers. */

@@ -1,4 +1,5 @@
 import type { BlockStatistics, Spacing } from '../codec/block.js';
+import type { PackedColumn } from '../codec/packed-column.js';
 import type { Column } from '../column.js';
 import { lowerBound } from '../segment/segment-index.js';
 import type { TimeRange } from '../store.js';
@@ -19,6 +20,8 @@ export interface Rows {
   spacing?(): Spacing | null;
   /** `null` where the field is NULL in every row. */
   field(field: number): Column | null;
+  /** The same field in a form that is quicker to total, where it has one. */
+  packed?(field: number): PackedColumn | null;
   statistics(field: number): BlockStatistics | null;
 }
 

@@ -2,11 +2,13 @@ import { crc32 } from 'node:zlib';
 import {
   BlockCodec,
   type BlockStatistics,
+  readPacked,
   readSpacing,
   readStatistics,
   type Spacing,
 } from '../codec/block.js';
 import { ByteReader, WORD_SLACK_BYTES } from '../codec/bytes.js';
+import type { PackedColumn } from '../codec/packed-column.js';
 import type { Column } from '../column.js';
 import { damaged, FILE_HEADER_BYTES } from '../files/framing.js';
 import type { Rows } from '../read/rows.js';
@@ -21,6 +23,7 @@ export const TIME_BLOCK_ID = 0;
 
 const GROUP_HEADER_BYTES = 8;
 const MAX_READ_AHEAD_BYTES = 128 * 1024;
+const MAX_PACKED_SERIES = 8;
 
 /** The state of one wanted column within the group that is loaded. */
 class Block {
@@ -116,6 +119,13 @@ export class RowGroupReader implements Rows {
   field(field: number): Column | null {
     const block = this.fieldBlocks[field];
     return block.start < 0 ? null : this.decode(block);
+  }
+
+  packed(field: number): PackedColumn | null {
+    const block = this.fieldBlocks[field];
+    // Many short series do better to share one decoded block.
+    if (block.start < 0 || this.runSeries.length > MAX_PACKED_SERIES) return null;
+    return readPacked(this.seek(block), this.rowCount, this.end);
   }
 
   statistics(field: number): BlockStatistics | null {

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
-import { BlockCodec, readStatistics } from '../../dist/storage/codec/block.js';
+import { BlockCodec, readPacked, readStatistics } from '../../dist/storage/codec/block.js';
 import { ByteReader, ByteWriter } from '../../dist/storage/codec/bytes.js';
 import { NumberCodec } from '../../dist/storage/codec/numbers.js';
+import { countPresent } from '../../dist/storage/codec/packed-column.js';
 import { ColumnBuffer } from '../../dist/storage/column.js';
 
 const OPTIONS = { seed: 20261, numRuns: 300 };
@@ -104,4 +105,43 @@ t.test('a block keeps NULLs, remainders and text, and knows its statistics', asy
     },
   );
   t.doesNotThrow(() => fc.assert(property, OPTIONS));
+});
+
+t.test('a packed block gives the totals of any of its rows', async (t) => {
+  let packedCount = 0;
+  const property = fc.property(
+    fc.oneof(...Object.values(LANES), walks),
+    fc.constantFrom(2, 11, Infinity),
+    fc.nat(),
+    fc.nat(),
+    (numbers, nullEvery, a, b) => {
+      const cells = numbers.map((value, row) => ((row + 1) % nullEvery === 0 ? null : value));
+      const column = new ColumnBuffer();
+      for (const cell of cells) {
+        if (cell === null) column.pushNulls(1);
+        else column.push(cell);
+      }
+      const out = new ByteWriter();
+      new BlockCodec().encode(out, column);
+      const [start, last] = [a % cells.length, b % cells.length].sort((x, y) => x - y);
+      const packed = readPacked(new ByteReader(out.bytes), cells.length, last + 1);
+      if (packed === null) return;
+
+      packedCount++;
+      const { lane, scale } = packed;
+      const present = cells.slice(start, last + 1).filter((cell) => cell !== null);
+      assert.equal(countPresent(packed, start, last + 1), present.length);
+      if (present.length === 0) return;
+      const from = countPresent(packed, 0, start);
+      const sum = present.reduce((x, y) => x + y, 0);
+      lane.summarize(from, from + present.length);
+      assert.equal(lane.min / scale, Math.min(...present));
+      assert.equal(lane.max / scale, Math.max(...present));
+      assert.equal(lane.addTo(0, from, from + present.length, scale), sum);
+      assert.ok(Math.max(-lane.min, lane.max) <= lane.magnitude);
+      if (scale === 1 && lane.magnitude < 2 ** 40) assert.equal(lane.sum(present.length), sum);
+    },
+  );
+  t.doesNotThrow(() => fc.assert(property, { ...OPTIONS, numRuns: 1500 }));
+  t.ok(packedCount > 200, `${packedCount} of the blocks were packed`);
 });
