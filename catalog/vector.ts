@@ -1,3 +1,4 @@
+import { Decimal } from './types/decimal.js';
 import type { Value } from './types/sql-type.js';
 
 /** Values that are all JavaScript numbers. Where `nulls[row]` is 1, `values[row]` means nothing. */
@@ -19,6 +20,16 @@ export interface ValueVector {
   readonly values: readonly Value[];
 }
 
+/**
+ * Averages of integers, as `numeric` values that are divided only when they are read. Both parts
+ * are safe integers, and a row whose divisor is 0 is NULL.
+ */
+export interface QuotientVector {
+  readonly kind: 'quotients';
+  readonly dividends: Float64Array;
+  readonly divisors: Float64Array;
+}
+
 export interface ConstantVector {
   readonly kind: 'constant';
   readonly value: Value;
@@ -28,7 +39,7 @@ export interface ConstantVector {
  * One column of a batch. The kind is a matter of speed, not of type, and may change from one batch
  * to the next. Its arrays may be longer than the batch, and are never written to once handed on.
  */
-export type Vector = NumberVector | CodedVector | ValueVector | ConstantVector;
+export type Vector = NumberVector | CodedVector | ValueVector | QuotientVector | ConstantVector;
 
 export interface Batch {
   readonly rowCount: number;
@@ -46,6 +57,10 @@ export function valueAt(vector: Vector, row: number): Value {
       return vector.dictionary[vector.codes[row]];
     case 'values':
       return vector.values[row];
+    case 'quotients':
+      return vector.divisors[row] === 0
+        ? null
+        : Decimal.quotient(vector.dividends[row], vector.divisors[row]);
     case 'constant':
       return vector.value;
   }
@@ -55,8 +70,7 @@ export function takeVector(vector: Vector, rows: Int32Array): Vector {
   const count = rows.length;
   switch (vector.kind) {
     case 'numbers': {
-      const values = new Float64Array(count);
-      for (let i = 0; i < count; i++) values[i] = vector.values[rows[i]];
+      const values = takeNumbers(vector.values, rows);
       if (vector.nulls === null) return { kind: 'numbers', values, nulls: null };
       const nulls = new Uint8Array(count);
       for (let i = 0; i < count; i++) nulls[i] = vector.nulls[rows[i]];
@@ -72,9 +86,21 @@ export function takeVector(vector: Vector, rows: Int32Array): Vector {
       for (let i = 0; i < count; i++) values[i] = vector.values[rows[i]];
       return { kind: 'values', values };
     }
+    case 'quotients':
+      return {
+        kind: 'quotients',
+        dividends: takeNumbers(vector.dividends, rows),
+        divisors: takeNumbers(vector.divisors, rows),
+      };
     case 'constant':
       return vector;
   }
+}
+
+function takeNumbers(source: Float64Array, rows: Int32Array): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = source[rows[i]];
+  return values;
 }
 
 /** The given rows of a batch, in the given order. */
@@ -113,6 +139,12 @@ function sliceVector(vector: Vector, start: number, end: number): Vector {
       };
     case 'values':
       return { kind: 'values', values: vector.values.slice(start, end) };
+    case 'quotients':
+      return {
+        kind: 'quotients',
+        dividends: vector.dividends.slice(start, end),
+        divisors: vector.divisors.slice(start, end),
+      };
     case 'constant':
       return vector;
   }

@@ -56,6 +56,11 @@ function quotientScale(top: LeadingGroup, bottom: LeadingGroup, leastScale: numb
   return Math.min(Math.max(SIGNIFICANT_DIGITS - weight * 4, leastScale), MAX_INEXACT_SCALE);
 }
 
+/** The digits after the point in a quotient of two safe integers. */
+export function integerQuotientScale(dividend: number, divisor: number): number {
+  return quotientScale(leadingGroupOf(Math.abs(dividend)), leadingGroupOf(divisor), 0);
+}
+
 export function numericOverflow(): Error {
   return numberOutOfRange('value overflows numeric format');
 }
@@ -83,7 +88,7 @@ export class Decimal {
   static quotient(dividend: Int64, divisor: number): Decimal {
     if (typeof dividend !== 'number' || divisor <= 0)
       return Decimal.fromInteger(dividend).divide(Decimal.fromInteger(divisor));
-    const scale = quotientScale(leadingGroupOf(Math.abs(dividend)), leadingGroupOf(divisor), 0);
+    const scale = integerQuotientScale(dividend, divisor);
     const half = BigInt(Math.sign(dividend) * Math.floor(divisor / 2));
     return new Decimal(
       (BigInt(dividend) * POWERS_OF_TEN[scale] + half) / BigInt(divisor),

@@ -1,12 +1,20 @@
 import { INT4 } from '../../catalog/types/index.js';
 import type { Value } from '../../catalog/types/sql-type.js';
-import { type Batch, BATCH_ROWS, takeRows, valueAt, type Vector } from '../../catalog/vector.js';
+import {
+  type Batch,
+  BATCH_ROWS,
+  rowRange,
+  sliceBatch,
+  takeRows,
+  valueAt,
+  type Vector,
+} from '../../catalog/vector.js';
 import type { Reducer } from '../functions/aggregates/aggregate-function.js';
 import type { AggregateCall } from '../plan/plan.js';
 import { GroupTable } from './group-table.js';
 import type { MemoryShare, Run } from './run.js';
 import { sortAll } from './sort.js';
-import { sizeOfBatch, vectorOf } from './vectors.js';
+import { concatBatches, sizeOfBatch, vectorOf } from './vectors.js';
 
 /** Takes one row into a state, unless the aggregate is strict and its first argument is NULL. */
 export function stepRow(
@@ -36,6 +44,11 @@ export class Accumulator {
   private readonly seen: GroupTable | null;
   /** For ORDER BY: each row's arguments, sort keys and group, until all have come. */
   private readonly unsorted: Batch[] = [];
+  /**
+   * While every row has been a group of its own, as the store's partial aggregates often are: the
+   * rows' arguments and their results. Such groups need no states.
+   */
+  private lone: { args: Batch[]; results: Batch[]; rowCount: number } | null;
 
   constructor(
     private readonly call: AggregateCall,
@@ -43,12 +56,17 @@ export class Accumulator {
     private readonly memory: MemoryShare,
   ) {
     const types = call.args.map((arg) => arg.type);
-    this.reducer = call.callee.bind(types, run.context);
+    this.reducer = call.callee.bind(types, run.context, (sizeBytes) => memory.grow(sizeBytes));
     this.seen = call.distinct ? new GroupTable([INT4, ...types], memory) : null;
+    this.lone =
+      this.reducer.finishLone && !call.distinct && call.order.length === 0
+        ? { args: [], results: [], rowCount: 0 }
+        : null;
   }
 
   /** `input` has the call's arguments and then its sort keys. */
   add(input: Batch, groupOfRow: Int32Array): void {
+    if (this.addLone(input, groupOfRow)) return;
     const { call, seen, memory } = this;
     let [batch, groups] = [input, groupOfRow];
     const groupVector = (): Vector => ({
@@ -70,7 +88,8 @@ export class Accumulator {
     this.unsorted.push({ rowCount: batch.rowCount, columns: [...batch.columns, groupVector()] });
   }
 
-  async finishInput(): Promise<void> {
+  async finishInput(groupCount: number): Promise<void> {
+    if (this.lone?.rowCount !== groupCount) this.stepLone();
     const { args, order } = this.call;
     if (this.unsorted.length === 0) return;
     const keys = order.map((key, i) => ({
@@ -88,11 +107,40 @@ export class Accumulator {
   }
 
   results(start: number, end: number): Vector {
-    const { states, reducer } = this;
+    const { states, reducer, lone } = this;
+    if (lone !== null) {
+      if (lone.results.length > 1) lone.results = [concatBatches(lone.results)];
+      return sliceBatch(lone.results[0], start, end).columns[0];
+    }
     while (states.length < end) states.push(reducer.start());
     const values: Value[] = [];
     for (let group = start; group < end; group++) values.push(reducer.finish(states[group]));
     return vectorOf(values);
+  }
+
+  private addLone(input: Batch, groups: Int32Array): boolean {
+    const { lone } = this;
+    if (lone === null) return false;
+    const { rowCount, columns } = input;
+    let row = 0;
+    while (row < rowCount && groups[row] === lone.rowCount + row) row++;
+    const results = row === rowCount && this.reducer.finishLone?.(columns, rowCount);
+    if (!results) {
+      this.stepLone();
+      return false;
+    }
+    lone.args.push(input);
+    lone.results.push({ rowCount, columns: [results] });
+    lone.rowCount += rowCount;
+    return true;
+  }
+
+  /** Gives the groups so far their states after all. */
+  private stepLone(): void {
+    let start = 0;
+    for (const { rowCount, columns } of this.lone?.args ?? [])
+      this.step(columns, rowRange(start, (start += rowCount)));
+    this.lone = null;
   }
 
   private step(args: readonly Vector[], groups: Int32Array): void {

@@ -84,7 +84,8 @@ class Groups {
 
   async *results(): AsyncGenerator<Batch> {
     const { plan, set, accumulators, run } = this;
-    for (const accumulator of accumulators) await accumulator.finishInput();
+    const groupCount = Math.max(this.table.count, 1);
+    for (const accumulator of accumulators) await accumulator.finishInput(groupCount);
     // With no keys there is one group, even of no rows.
     if (set.length === 0 && this.table.count === 0)
       this.keyBatches.push({ rowCount: 1, columns: [] });

@@ -63,12 +63,13 @@ export function compareRows(
   const comparisons = keys
     .filter(({ position }) => columns[position].kind !== 'constant')
     .map((key) => {
-      const vector = ranked(columns[key.position], rowCount, key);
-      return compareByKey(
-        vector,
-        vector,
-        vector === columns[key.position] ? key : { ...key, type: FLOAT8 },
-      );
+      const given = columns[key.position];
+      if (given.kind === 'quotients') {
+        const values = Array.from({ length: rowCount }, (_, row) => valueAt(given, row));
+        return compareByKey({ kind: 'values', values }, { kind: 'values', values }, key);
+      }
+      const vector = ranked(given, rowCount, key);
+      return compareByKey(vector, vector, vector === given ? key : { ...key, type: FLOAT8 });
     });
   if (comparisons.length === 1) return comparisons[0];
   return (a, b) => {

@@ -8,7 +8,7 @@ import { compareByKey, compareRows, type SortColumn, sortedRows } from './row-or
 import { MemoryShare, type Operator, type Run } from './run.js';
 import { Selection } from './scan.js';
 import { timeWindows } from './time-windows.js';
-import { concatColumn, sizeOfBatch } from './vectors.js';
+import { concatColumn, keepRows, sizeOfBatch } from './vectors.js';
 
 export function sortColumns(
   order: readonly Ordering[],
@@ -168,16 +168,17 @@ function contenders(batch: Batch, best: Batch, key: SortColumn): Batch {
     valueAt(best.columns[key.position], best.rowCount - 1),
   ];
   const compare = compareByKey(own, best.columns[key.position], key);
-  const rows = new Int32Array(batch.rowCount);
-  let count = 0;
+  const rows: number[] = [];
   if (own.kind === 'numbers' && own.nulls === null && typeof last === 'number') {
+    const { values } = own;
     const sign = key.descending ? -1 : 1;
+    const bound = sign * last;
     // Written so that NaN stays, on either side.
     for (let row = 0; row < batch.rowCount; row++)
-      if (!(sign * own.values[row] > sign * last)) rows[count++] = row;
+      if (!(sign * values[row] > bound)) rows.push(row);
   } else {
     for (let row = 0; row < batch.rowCount; row++)
-      if (compare(row, best.rowCount - 1) <= 0) rows[count++] = row;
+      if (compare(row, best.rowCount - 1) <= 0) rows.push(row);
   }
-  return count === batch.rowCount ? batch : takeRows(batch, rows.subarray(0, count));
+  return keepRows(batch, new Int32Array(rows));
 }

@@ -1,12 +1,5 @@
 import type { Value } from '../../catalog/types/sql-type.js';
-import {
-  type Batch,
-  BATCH_ROWS,
-  type NumberVector,
-  takeRows,
-  valueAt,
-  type Vector,
-} from '../../catalog/vector.js';
+import { type Batch, BATCH_ROWS, takeRows, valueAt, type Vector } from '../../catalog/vector.js';
 import { type MemoryShare, sizeOfValue } from './run.js';
 
 /** The dictionary of every boolean vector that the executor makes. */
@@ -53,7 +46,7 @@ export function rowsWhere(condition: Vector, rowCount: number): Int32Array {
 export function sizeOfBatch({ rowCount, columns }: Batch): number {
   let sizeBytes = VECTOR_BYTES;
   for (const vector of columns) {
-    sizeBytes += 8 * rowCount + VECTOR_BYTES;
+    sizeBytes += (vector.kind === 'quotients' ? 16 : 8) * rowCount + VECTOR_BYTES;
     // A large dictionary is a tag's, which the store holds anyway.
     const held =
       vector.kind === 'values'
@@ -70,18 +63,23 @@ export function sizeOfBatch({ rowCount, columns }: Batch): number {
 export function concatColumn(batches: readonly Batch[], column: number, rowCount: number): Vector {
   if (batches.length === 1) return batches[0].columns[column];
   const parts = batches.map((batch) => batch.columns[column]);
-  let at = 0;
-  if (parts.every((part): part is NumberVector => part.kind === 'numbers')) {
-    const values = new Float64Array(rowCount);
-    const nulls = parts.some((part) => part.nulls !== null) ? new Uint8Array(rowCount) : null;
-    for (const [i, part] of parts.entries()) {
-      const count = batches[i].rowCount;
-      values.set(part.values.subarray(0, count), at);
-      if (part.nulls !== null) nulls?.set(part.nulls.subarray(0, count), at);
-      at += count;
-    }
-    return { kind: 'numbers', values, nulls };
+  const joined = (lanes: readonly Float64Array[]): Float64Array =>
+    concatLanes(lanes, batches, new Float64Array(rowCount));
+  if (parts.every((part) => part.kind === 'numbers')) {
+    const lanes = parts.map((part) => part.nulls);
+    const nulls = lanes.some(Boolean)
+      ? concatLanes(lanes, batches, new Uint8Array(rowCount))
+      : null;
+    return { kind: 'numbers', values: joined(parts.map((part) => part.values)), nulls };
   }
+  if (parts.every((part) => part.kind === 'quotients')) {
+    return {
+      kind: 'quotients',
+      dividends: joined(parts.map((part) => part.dividends)),
+      divisors: joined(parts.map((part) => part.divisors)),
+    };
+  }
+  let at = 0;
   const coded = asOneDictionary(parts);
   if (coded?.dictionary.length === 1) return { kind: 'constant', value: coded.dictionary[0] };
   if (coded !== undefined) {
@@ -99,6 +97,19 @@ export function concatColumn(batches: readonly Batch[], column: number, rowCount
     for (let row = 0; row < batches[i].rowCount; row++) values[at++] = valueAt(part, row);
   }
   return { kind: 'values', values };
+}
+
+/** Where a batch has no lane, its rows stay 0. */
+function concatLanes<Lane extends Float64Array | Uint8Array>(
+  lanes: readonly (Lane | null)[],
+  batches: readonly Batch[],
+  target: Lane,
+): Lane {
+  for (let i = 0, at = 0; i < lanes.length; at += batches[i++].rowCount) {
+    const lane = lanes[i];
+    if (lane !== null) target.set(lane.subarray(0, batches[i].rowCount), at);
+  }
+  return target;
 }
 
 /** A dictionary that some vectors share, or one of their values if they are all constants. */

@@ -92,7 +92,8 @@ export function stackArrays(arrays: readonly Value[]): Value {
 
 /** The elements of an array of any number of dimensions, in order. */
 export function elementsOf(array: Value): Value[] {
-  return (array as readonly unknown[]).flat(6) as Value[];
+  const items = array as readonly Value[];
+  return items.some(Array.isArray) ? ((items as unknown[]).flat(6) as Value[]) : [...items];
 }
 
 export const EQUALS_ANY = '= any';

@@ -62,7 +62,7 @@ function withoutSort(call: AggregateCall): AggregateCall {
   if (unsorted === undefined || order[0].descending) return call;
   return {
     ...call,
-    callee: { ...callee, strict: false, bind: () => unsorted },
+    callee: { ...callee, strict: false, holdsValues: false, bind: unsorted },
     args: args.toReversed(),
     order: [],
   };

@@ -2,11 +2,12 @@ import { US_PER_DAY, US_PER_SECOND } from '../../catalog/time/timestamp.js';
 import { TIMESTAMP, TIMESTAMPTZ } from '../../catalog/types/datetime.js';
 import { FLOAT8, INT2, INT4, INT8 } from '../../catalog/types/index.js';
 import type { SqlType, Value, ValueContext } from '../../catalog/types/sql-type.js';
-import { type Batch, valueAt } from '../../catalog/vector.js';
+import { type Batch, valueAt, type Vector } from '../../catalog/vector.js';
 import type { ResultColumn } from '../../query/engine.js';
 import type { ByteWriter } from '../../storage/codec/bytes.js';
 import { MAX_TIME_US } from '../../storage/row-key.js';
 import { FLUSH_BYTES } from './message-writer.js';
+import { isPlainQuotient, writeDigits, writeQuotient } from './number-text.js';
 import { TimestampText } from './timestamp-text.js';
 
 const DATA_ROW = 0x44;
@@ -22,7 +23,7 @@ class CellWriter {
   /** A column often repeats its last value, as with a tag or a bucket. */
   private lastValue: Value = null;
   /** Its cell, length and all, in words that are quick to copy. */
-  private readonly lastCell = new DataView(new ArrayBuffer(4 + SHORT_TEXT));
+  private lastCell: DataView | undefined;
   private lastCellBytes = 0;
 
   constructor(
@@ -42,9 +43,18 @@ class CellWriter {
           );
   }
 
-  write(out: ByteWriter, value: Value): void {
+  write(out: ByteWriter, vector: Vector, row: number): void {
     out.reserve(4 + SHORT_TEXT);
     const { view, length: start } = out;
+    if (
+      vector.kind === 'quotients' &&
+      !this.binary &&
+      isPlainQuotient(vector.dividends[row], vector.divisors[row])
+    ) {
+      out.length = writeQuotient(out.bytes, start + 4, vector.dividends[row], vector.divisors[row]);
+      return view.setInt32(start, out.length - start - 4);
+    }
+    const value = valueAt(vector, row);
     if (
       this.plainNumbers &&
       typeof value === 'number' &&
@@ -67,7 +77,7 @@ class CellWriter {
       return view.setInt32(start, -1);
     }
     const repeats = value === this.lastValue && value !== 0;
-    if (repeats && this.lastCellBytes > 0) {
+    if (repeats && this.lastCell && this.lastCellBytes > 0) {
       copyWords(this.lastCell, 0, view, start, this.lastCellBytes);
       out.length += this.lastCellBytes;
       return;
@@ -80,6 +90,8 @@ class CellWriter {
     out.view.setInt32(start, cellBytes - 4);
     this.lastValue = value;
     this.lastCellBytes = repeats && cellBytes <= 4 + SHORT_TEXT ? cellBytes : 0;
+    if (this.lastCellBytes === 0) return;
+    this.lastCell ??= new DataView(new ArrayBuffer(4 + SHORT_TEXT));
     copyWords(out.view, start, this.lastCell, 0, this.lastCellBytes);
   }
 }
@@ -93,15 +105,6 @@ function copyWords(
 ): void {
   for (let i = 0; i < sizeBytes; i += 4)
     target.setInt32(to + i, source.getInt32(from + i, true), true);
-}
-
-/** Writes a 32-bit integer that is not negative, and returns where it ends. */
-function writeDigits(bytes: Buffer, start: number, value: number): number {
-  let end = start + 1;
-  for (let power = 10; power <= value; power *= 10) end++;
-  for (let at = end, rest = value | 0; at > start; rest = (rest / 10) | 0)
-    bytes[--at] = 0x30 + (rest % 10);
-  return end;
 }
 
 function writeText(out: ByteWriter, text: string): void {
@@ -138,7 +141,7 @@ export class RowWriter {
         out.bytes[rowStart] = DATA_ROW;
         out.view.setInt16(rowStart + 5, cells.length);
         out.length += 7;
-        for (let i = 0; i < cells.length; i++) cells[i].write(out, valueAt(columns[i], row));
+        for (let i = 0; i < cells.length; i++) cells[i].write(out, columns[i], row);
         out.view.setInt32(rowStart + 1, out.length - rowStart - 1);
       }
     } finally {

@@ -1,5 +1,6 @@
 import type { MetricMetadata } from '../../../catalog/table.js';
 import type { Int64, SqlType, Value } from '../../../catalog/types/sql-type.js';
+import type { Vector } from '../../../catalog/vector.js';
 import type { PartialAggregate } from '../../../storage/store.js';
 import type { CallContext, Signature } from '../scalar-function.js';
 
@@ -16,6 +17,8 @@ export interface Reducer<State = unknown> {
    */
   stepRun?(state: State, values: Float64Array, start: number, end: number, second: Value): State;
   finish(state: State): Value;
+  /** The results of groups of one row each, if it can tell them from the rows' arguments at once. */
+  finishLone?(args: readonly Vector[], rowCount: number): Vector | null;
 }
 
 /** For a kind of metric, what the step from one sample to the next counts for. */
@@ -27,7 +30,12 @@ export interface AggregateFunction extends Signature {
   readonly kind: 'aggregate';
   /** A strict aggregate passes over the rows whose first argument is NULL. */
   readonly strict: boolean;
-  bind(types: readonly SqlType[], context: CallContext): Reducer;
+  /** A reducer may tell `hold` by how many bytes its states have grown. */
+  bind(
+    types: readonly SqlType[],
+    context: CallContext,
+    hold?: (sizeBytes: number) => void,
+  ): Reducer;
   /** Whether its state grows by each row's arguments, which then count as query memory. */
   readonly holdsValues?: boolean;
   /**
@@ -36,7 +44,7 @@ export interface AggregateFunction extends Signature {
    */
   readonly orderedSet?: boolean;
   /** A hint for the planner, on such a one: the same, given the sorted value first and in any order. */
-  readonly unsorted?: Reducer;
+  readonly unsorted?: AggregateFunction['bind'];
   /** Whether it is given each row's time as one more argument. */
   readonly takesTime?: boolean;
   /**

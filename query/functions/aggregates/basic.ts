@@ -25,6 +25,7 @@ import {
 import { addInt64 } from '../../../catalog/types/int64.js';
 import { makeInterval } from '../../../catalog/types/interval.js';
 import type { Datum, Int64, SqlType, Value } from '../../../catalog/types/sql-type.js';
+import type { Vector } from '../../../catalog/vector.js';
 import { addIntervals, divideInterval } from '../scalars/time-arithmetic.js';
 import { aggregate, type AggregateFunction, type Reducer } from './aggregate-function.js';
 
@@ -70,6 +71,8 @@ const addDecimal = (a: Decimal, b: Decimal): Decimal => a.add(b);
 const divideDecimal = (sum: Decimal, count: number): Decimal =>
   sum.divide(Decimal.fromInteger(count));
 
+const itself = ([vector]: readonly Vector[]): Vector => vector;
+
 const COUNT: Reducer<number> = {
   start: () => 0,
   step: (n) => n + 1,
@@ -80,6 +83,7 @@ const ADD_COUNTS: Reducer<number> = {
   ...COUNT,
   step: (n, count) => n + (count as number),
   stepRun: undefined,
+  finishLone: itself,
 };
 
 type AddRun<T> = (sum: T, values: Float64Array, start: number, end: number) => T;
@@ -135,6 +139,26 @@ const FLOAT_AVERAGE = withRuns(
   addFloats,
 );
 
+/** The store's sum is NULL just where its count is 0. */
+const AVERAGE_OF_INTEGER_SUMS: Reducer = {
+  ...INTEGER_AVERAGE,
+  finishLone: ([sums, counts]) =>
+    sums.kind === 'numbers' && counts.kind === 'numbers'
+      ? { kind: 'quotients', dividends: sums.values, divisors: counts.values }
+      : null,
+};
+const AVERAGE_OF_FLOAT_SUMS: Reducer = {
+  ...FLOAT_AVERAGE,
+  finishLone([sums, counts], rowCount) {
+    if (sums.kind !== 'numbers' || counts.kind !== 'numbers') return null;
+    const values = new Float64Array(rowCount);
+    // An average starts from 0, which turns a sum of -0 into 0.
+    for (let row = 0; row < rowCount; row++)
+      values[row] = (0 + sums.values[row]) / (counts.values[row] || 1);
+    return { ...sums, values };
+  },
+};
+
 /** NaN is the greatest. */
 function extremeOf(sign: number, values: Float64Array, start: number, end: number): number {
   let best = values[start];
@@ -157,6 +181,7 @@ function extremes(parameter: SqlType): AggregateFunction[] {
         ...plain,
         stepRun: (best: Value, values, start, end) =>
           plain.step(best, extremeOf(sign, values, start, end)),
+        finishLone: itself,
       };
     };
     const entry = aggregate(name, [parameter], parameter, reducer(parameter), [name]);
@@ -194,10 +219,10 @@ export const BASIC_AGGREGATES: readonly AggregateFunction[] = [
   aggregate('sum', [INTERVAL], INTERVAL, folding(addIntervals)),
 
   ...[INT2, INT4, INT8].map((type) =>
-    aggregate('avg', [type], NUMERIC, INTEGER_AVERAGE, ['sum', 'count']),
+    aggregate('avg', [type], NUMERIC, INTEGER_AVERAGE, ['sum', 'count'], AVERAGE_OF_INTEGER_SUMS),
   ),
   ...[FLOAT4, FLOAT8].map((type) =>
-    aggregate('avg', [type], FLOAT8, FLOAT_AVERAGE, ['sum', 'count']),
+    aggregate('avg', [type], FLOAT8, FLOAT_AVERAGE, ['sum', 'count'], AVERAGE_OF_FLOAT_SUMS),
   ),
   aggregate('avg', [NUMERIC], NUMERIC, averaging(Decimal.ZERO, addDecimal, divideDecimal)),
   aggregate(

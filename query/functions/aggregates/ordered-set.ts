@@ -61,21 +61,24 @@ function checkFractions(given: Datum): Datum {
 }
 
 /** `percentile_cont` of doubles, for one fraction. */
-export const PERCENTILE: Reducer<{ values: Selectable; fraction: Value }> = {
-  start: () => ({ values: new Selectable(), fraction: null }),
-  step(state, value, fraction) {
-    if (fraction !== null) state.fraction ??= checkFractions(fraction);
-    if (value !== null) state.values.push(value as number);
-    return state;
-  },
-  stepRun(state, values, start, end, fraction) {
-    state.values.pushRun(values, start, end);
-    return PERCENTILE.step(state, null, fraction);
-  },
-  finish: ({ values, fraction }) =>
-    fraction === null || values.length === 0
-      ? null
-      : continuous(values, fraction as number, betweenFloats),
+export const bindPercentile: AggregateFunction['bind'] = (_types, _context, hold) => {
+  const reducer: Reducer<{ values: Selectable; fraction: Value }> = {
+    start: () => ({ values: new Selectable(hold), fraction: null }),
+    step(state, value, fraction) {
+      if (fraction !== null) state.fraction ??= checkFractions(fraction);
+      if (value !== null) state.values.push(value as number);
+      return state;
+    },
+    stepRun(state, values, start, end, fraction) {
+      state.values.pushRun(values, start, end);
+      return reducer.step(state, null, fraction);
+    },
+    finish: ({ values, fraction }) =>
+      fraction === null || values.length === 0
+        ? null
+        : continuous(values, fraction as number, betweenFloats),
+  };
+  return reducer;
 };
 
 /** For one fraction, and for an array of them. */
@@ -105,7 +108,7 @@ function percentiles(name: string, type: SqlType, array: SqlType, pick: Pick): A
   return [
     {
       ...overload(FLOAT8, type, (fraction, at) => at(fraction)),
-      unsorted: pick === amongFloats ? PERCENTILE : undefined,
+      unsorted: pick === amongFloats ? bindPercentile : undefined,
     },
     overload(arrayOf(FLOAT8), array, (list, at) =>
       boundedArray(mapElements(list as ArrayValue, at)),

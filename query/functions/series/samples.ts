@@ -10,7 +10,7 @@ import {
   type AggregateFunction,
   type Reducer,
 } from '../aggregates/aggregate-function.js';
-import { PERCENTILE } from '../aggregates/ordered-set.js';
+import { bindPercentile } from '../aggregates/ordered-set.js';
 import { REGRESSION_AGGREGATES } from '../aggregates/regression.js';
 import { growth } from './steps.js';
 
@@ -86,9 +86,6 @@ function changePerSecond(run: readonly Sample[], resets: boolean): number | null
 }
 
 const HOLDING = [
-  ...['percentile', 'ts.percentile'].map((name) =>
-    aggregate(name, [FLOAT8, FLOAT8], FLOAT8, PERCENTILE),
-  ),
   aggregate('ts.delta', [FLOAT8, TIMESTAMPTZ], FLOAT8, overRun(change)),
   aggregate('ts.rate', [FLOAT8, TIMESTAMPTZ], FLOAT8, overRun(changePerSecond)),
   aggregate('ts.rate', [FLOAT8, TIMESTAMPTZ, BOOL], FLOAT8, overRun(changePerSecond)),
@@ -97,6 +94,14 @@ const HOLDING = [
 export const SAMPLE_AGGREGATES: readonly AggregateFunction[] = [
   ...ends('first'),
   ...ends('last'),
+  ...['percentile', 'ts.percentile'].map((name): AggregateFunction => ({
+    kind: 'aggregate',
+    name,
+    parameters: [FLOAT8, FLOAT8],
+    result: FLOAT8,
+    strict: true,
+    bind: bindPercentile,
+  })),
   ...HOLDING.map((entry) => ({ ...entry, holdsValues: true })),
   ...REGRESSION_AGGREGATES.filter(({ name }) => name === 'corr').map((entry) => ({
     ...entry,
