@@ -20,6 +20,7 @@ export interface Column {
 
 /** Below this many elements, a loop copies faster than making a view to `set` from. */
 const SHORT_COPY = 48;
+const UNFILLED_FROM = 1024;
 
 export function copyNumbers(
   source: Float64Array,
@@ -43,7 +44,11 @@ export class ColumnBuffer implements Column {
 
   /** Up to 8 elements, a typed array lives on the heap and is far cheaper to make. */
   constructor(capacity = 8) {
-    this.values = new Float64Array(capacity);
+    // Zeros take a third of the time of making a large one, and nothing past `length` is read.
+    this.values =
+      capacity < UNFILLED_FROM
+        ? new Float64Array(capacity)
+        : new Float64Array(Buffer.allocUnsafeSlow(8 * capacity).buffer);
   }
 
   clear(): void {

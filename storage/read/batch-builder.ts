@@ -29,7 +29,7 @@ export class BatchBuilder {
     this.fieldIds = columns
       .filter(({ id, role }) => (id === this.timeId ? table.hasOutlyingTimes : role === 'field'))
       .map(({ id }) => id);
-    this.buffer = new RowBuffer(this.fieldIds.length);
+    this.buffer = this.newBuffer();
   }
 
   /** Says whose the rows are that were put in `buffer` since the last call. */
@@ -67,9 +67,14 @@ export class BatchBuilder {
       const tiebreaks = times.remainders ?? new Float64Array(rowCount);
       columns.push(series, positions, { kind: 'numbers', values: tiebreaks, nulls: null });
     }
-    this.buffer = new RowBuffer(this.fieldIds.length, nextCapacity);
+    this.buffer = this.newBuffer(nextCapacity);
     this.runs = [];
     return { rowCount, columns };
+  }
+
+  private newBuffer(capacity?: number): RowBuffer {
+    const keepsTimes = this.withLocator || this.columns.some(({ id }) => id === this.timeId);
+    return new RowBuffer(this.fieldIds.length, capacity, keepsTimes);
   }
 }
 

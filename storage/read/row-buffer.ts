@@ -11,8 +11,13 @@ export class RowBuffer implements Rows {
   readonly times: ColumnBuffer;
   readonly fields: ColumnBuffer[];
 
-  constructor(fieldCount: number, capacity?: number) {
-    this.times = new ColumnBuffer(capacity);
+  /** Without `keepsTimes`, `times` only counts the rows, and no block of times is decoded. */
+  constructor(
+    fieldCount: number,
+    capacity?: number,
+    private readonly keepsTimes = true,
+  ) {
+    this.times = new ColumnBuffer(keepsTimes ? capacity : 0);
     this.fields = Array.from({ length: fieldCount }, () => new ColumnBuffer(capacity));
   }
 
@@ -38,7 +43,8 @@ export class RowBuffer implements Rows {
   }
 
   pushRange(rows: Rows, start: number, end: number): void {
-    this.times.pushRange(rows.time(), start, end);
+    if (this.keepsTimes) this.times.pushRange(rows.time(), start, end);
+    else this.times.length += end - start;
     for (let field = 0; field < this.fields.length; field++) {
       this.fields[field].pushRange(rows.field(field), start, end);
     }
@@ -46,7 +52,8 @@ export class RowBuffer implements Rows {
 
   /** Appends the rows at `positions[0..count)`. */
   pushRows(rows: Rows, positions: Int32Array, count: number): void {
-    this.times.pushRows(rows.time(), positions, count);
+    if (this.keepsTimes) this.times.pushRows(rows.time(), positions, count);
+    else this.times.length += count;
     this.fields.forEach((target, field) => target.pushRows(rows.field(field), positions, count));
   }
 
