@@ -239,6 +239,7 @@ export class EmbeddedStore implements Store, Committer {
   }
 
   private tick(): void {
+    this.state.dropSpareSlabsIfIdle();
     const { active, frozen } = this.state;
     const ageMs = Date.now() - (active.firstWriteAtMs ?? Infinity);
     // The files of a dropped table go at the first flush after the drop.

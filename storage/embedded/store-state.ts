@@ -179,6 +179,11 @@ export class StoreState {
     return new Memtable(this.spareSlabs);
   }
 
+  /** While rows keep coming, slabs are wanted again sooner than the collector would free them. */
+  dropSpareSlabsIfIdle(): void {
+    if (this.frozen === null && this.active.sizeBytes === 0) this.spareSlabs.length = 0;
+  }
+
   retireMemtable(retired: Memtable): void {
     this.pins.retire(
       ({ memtables }) => memtables.some(({ memtable }) => memtable === retired),

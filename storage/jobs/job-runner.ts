@@ -8,7 +8,9 @@ import type { Outcome } from './worker.js';
 /** Each thread costs about 15 MB, and a scan has at most eight slices to share out. */
 const MAX_SCAN_THREADS = 8;
 /** Long enough that a dashboard which refreshes every few minutes finds its threads warm. */
-const IDLE_MS = 10 * 60_000;
+const SCAN_IDLE_MS = 10 * 60_000;
+/** Nobody waits for the others to start, and each holds on to the memtables that it has read. */
+const BACKGROUND_IDLE_MS = 5000;
 
 const POOLS = {
   aggregate: 'scan',
@@ -34,10 +36,10 @@ export function inlineRunner(files: FileSystem): JobRunner {
 export class ThreadRunner implements JobRunner {
   /** Apart, so that no query waits behind a compaction and no flush behind a query. */
   private readonly pools = {
-    scan: newPool(Math.min(availableParallelism(), MAX_SCAN_THREADS)),
+    scan: newPool(Math.min(availableParallelism(), MAX_SCAN_THREADS), SCAN_IDLE_MS),
     // One thread for the flusher, and one for whatever has its turn in the compactor.
-    rewrite: newPool(2),
-    backup: newPool(1),
+    rewrite: newPool(2, BACKGROUND_IDLE_MS),
+    backup: newPool(1, BACKGROUND_IDLE_MS),
   };
 
   async run<K extends JobKind>(kind: K, input: JobInput<K>): Promise<JobOutput<K>> {
@@ -51,12 +53,12 @@ export class ThreadRunner implements JobRunner {
   }
 }
 
-function newPool(maxThreads: number): Tinypool {
+function newPool(maxThreads: number, idleMs: number): Tinypool {
   return new Tinypool({
     filename: new URL('worker.js', import.meta.url).href,
     minThreads: 0,
     maxThreads,
-    idleTimeout: IDLE_MS,
+    idleTimeout: idleMs,
     // Jobs make little garbage, and a small nursery keeps each thread's footprint down.
     resourceLimits: { maxYoungGenerationSizeMb: 4 },
   });
