@@ -155,7 +155,9 @@ t.test('a table that ingest made shows its key', async (t) => {
 });
 
 t.test("system relations have PostgreSQL's columns", async (t) => {
-  const names = SYSTEM_RELATIONS.map(({ schema, name }) => `'${schema}.${name}'::regclass`);
+  // PostgreSQL has its statement figures only as an extension.
+  const shared = SYSTEM_RELATIONS.filter(({ name }) => !/^(sydra_|pg_stat_statements)/.test(name));
+  const names = shared.map(({ schema, name }) => `'${schema}.${name}'::regclass`);
   // Domains are served as their base types, and the planner's own statistics types as bytea.
   await agrees(
     t,
