@@ -9,8 +9,8 @@ FROM node:20-bookworm-slim
 COPY --from=build /app/package.json /app/LICENSE /app/
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/dist /app/dist
-RUN chmod +x /app/dist/server/cli/main.js \
-  && ln -s /app/dist/server/cli/main.js /usr/local/bin/sydradb \
+RUN chmod +x /app/dist/command/sydradb.js \
+  && ln -s /app/dist/command/sydradb.js /usr/local/bin/sydradb \
   && install -d -o node -g node /var/lib/sydradb
 
 # Other machines can reach it, so it starts only with a credential, such as SYDRADB_PASSWORD.

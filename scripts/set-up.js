@@ -37,7 +37,7 @@ if (installedMs < modifiedMs('package-lock.json') || !modifiedMs('node_modules/t
 if (modifiedMs(BUILD_STAMP) < newestSourceMs()) {
   console.error('Building...');
   runNode(['node_modules/typescript/bin/tsc']);
-  runNode(['scripts/build-console.js']);
+  for (const part of ['kernels', 'command', 'console']) runNode([`scripts/build-${part}.js`]);
   writeFileSync(BUILD_STAMP, '');
 }
 

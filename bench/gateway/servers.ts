@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { stringify } from 'smol-toml';
 import { freePorts, LOOPBACK, Sandbox } from '../servers/sandbox.js';
 
-const SYDRADB = fileURLToPath(new URL('../../server/cli/main.js', import.meta.url));
+const SYDRADB = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
 const FASTIFY = fileURLToPath(new URL('fastify-proxy.js', import.meta.url));
 
 export const PREFIX = '/v1/orders';

@@ -7,7 +7,7 @@ import { HttpClient } from '../servers/http-client.js';
 import { freePorts, LOOPBACK, type Sandbox } from '../servers/sandbox.js';
 import { connect } from '../servers/sql-client.js';
 
-const COMMAND = fileURLToPath(new URL('../../server/cli/main.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
 
 /** Small enough for a flush every few seconds, so that kills fall within flushes and merges. */
 const MEMTABLE_BYTES = 2 * 1024 * 1024;

@@ -1,10 +1,11 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 
 /** Where `scripts/build-console.js` puts the bundle. */
-const FOLDER = join(import.meta.dirname, 'bundle');
+const FOLDER = fileURLToPath(new URL('bundle', import.meta.url));
 
 const TYPES = new Map([
   ['.js', 'text/javascript; charset=utf-8'],

@@ -85,9 +85,19 @@ export function createAdminApp(services: Services, control: ServerControl): Fast
   return app;
 }
 
+/** Zod checks every request. Given this, Fastify leaves its own compilers' 100 modules unloaded. */
+function noSchemas(): never {
+  throw new Error('a route has a JSON schema');
+}
+
 /** It never listens. `server/gateway/front.ts` hands it its requests. */
 function createApp({ access }: Services): FastifyInstance {
-  const app = fastify({ frameworkErrors: sendError });
+  const app = fastify({
+    frameworkErrors: sendError,
+    schemaController: {
+      compilersFactory: { buildValidator: noSchemas, buildSerializer: noSchemas },
+    },
+  });
   app.setErrorHandler(sendError);
   app.setNotFoundHandler(({ method, raw }) => {
     throw new HttpError(404, 'not_found', `there is no route ${method} ${exchangeOf(raw).path}`);

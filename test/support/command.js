@@ -6,7 +6,7 @@ import { clientsFor } from './clients.js';
 import { temporaryFolder } from './folders.js';
 
 export const ROOT = join(import.meta.dirname, '../..');
-export const SYDRADB = [process.execPath, join(ROOT, 'dist/server/cli/main.js')];
+export const SYDRADB = [process.execPath, join(ROOT, 'dist/command/sydradb.js')];
 export const FREE_PORTS = ['--http-port', '0', '--pg-port', '0'];
 
 function launch([program, ...args], { cwd = temporaryFolder(), env = {}, input = '' } = {}) {
