@@ -118,11 +118,24 @@ export function writeManifestDraft(
   layout: Layout,
   manifest: Manifest,
 ): Promise<void> {
-  const bytes = Buffer.concat([
-    fileHeader('manifest'),
-    frame(Buffer.from(JSON.stringify(manifest))),
-  ]);
+  const bytes = Buffer.concat([fileHeader('manifest'), frame(toJson(manifest))]);
   return writeDurably(files, `${layout.manifest}.new`, bytes);
+}
+
+/** A commit changes few of the tables, and the others' text is as it was. */
+const TABLE_TEXTS = new WeakMap<ManifestTable, Buffer>();
+
+function toJson({ tables, ...rest }: Manifest): Buffer {
+  const members: Buffer[] = [];
+  for (const [id, table] of Object.entries(tables)) {
+    if (table === undefined) continue;
+    let text = TABLE_TEXTS.get(table);
+    if (text === undefined)
+      TABLE_TEXTS.set(table, (text = Buffer.from(`,"${id}":${JSON.stringify(table)}`)));
+    members.push(members.length === 0 ? text.subarray(1) : text);
+  }
+  const head = `${JSON.stringify(rest).slice(0, -1)},"tables":{`;
+  return Buffer.concat([Buffer.from(head), ...members, Buffer.from('}}')]);
 }
 
 export async function publishManifest(files: FileSystem, layout: Layout): Promise<void> {
