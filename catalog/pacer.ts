@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
 /** How long one piece of work may hold the event loop. */
-const SLICE_MS = 4;
+const SLICE_MS = 2;
 
 /** Lets long work on the main thread give way to other clients, and notice that it is cancelled. */
 export class Pacer {

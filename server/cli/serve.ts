@@ -1,10 +1,7 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config/schema.js';
 import { type RunningServer, runServer } from '../runtime.js';
+import { steerHeapGrowth } from './heap-growth.js';
 import { createLogger } from './logger.js';
-
-/** Left to itself on a large machine, V8 lets its heap grow to four times what is in use. */
-const HEAP_GROWTH_PERCENT = 50;
 
 /** Work to do beside a server that is ready. It must end once `stopping` is aborted. */
 export type WhileRunning = (server: RunningServer, stopping: AbortSignal) => Promise<void>;
@@ -29,7 +26,7 @@ export async function serve(
     () => void starting.then(({ server }) => server.reload()).catch(() => undefined),
   );
   const { log, server } = await starting;
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
+  steerHeapGrowth();
   const stopping = new AbortController();
   const stopAsked = signalled.then((signal) => {
     log.info({ signal }, 'stopping');

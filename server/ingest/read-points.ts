@@ -5,7 +5,7 @@ import { type LineParser, Point } from './point.js';
 import type { WriteBuilder } from './write-builder.js';
 
 /** Reading the clock costs as much as a few fields, so it is not read at every line. */
-const LINES_BETWEEN_CHECKS = 256;
+const LINES_BETWEEN_CHECKS = 32;
 
 export interface Rejections {
   rejected: number;
