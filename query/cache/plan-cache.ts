@@ -1,4 +1,5 @@
 import { unlessInvalid } from '../../catalog/errors.js';
+import { plainReaderFor } from '../../catalog/types/plain-values.js';
 import type { SqlType, Value } from '../../catalog/types/sql-type.js';
 import type { Store } from '../../storage/store.js';
 import { type CompiledQuery, compileQuery } from '../compile.js';
@@ -124,6 +125,12 @@ export class PlanCache {
   }
 }
 
+function parse(type: SqlType, text: string, context: CallContext): Value {
+  const bytes = type.category === 'D' ? Buffer.from(text) : undefined;
+  const plain = bytes && plainReaderFor(type, context)?.(bytes, 0, bytes.length);
+  return plain === undefined || Number.isNaN(plain) ? type.parse(text, context) : plain;
+}
+
 /** Parameters are numbered in the order of the text, as `liftLiterals` meets them. */
 function withParameters(
   { compiled, nodeTypes, text, strings }: Entry,
@@ -132,7 +139,7 @@ function withParameters(
 ): ReadyQuery {
   const parameters: Value[] = [];
   strings.forEach((each, i) => {
-    if (typeof each !== 'string') parameters.push(each.parse(shape.strings[i].text, context));
+    if (typeof each !== 'string') parameters.push(parse(each, shape.strings[i].text, context));
   });
   return { columns: compiled.columns, operator: compiled.operator, parameters, nodeTypes, text };
 }

@@ -81,7 +81,12 @@ class Slots {
   private readonly startsUs: number[] = [];
   private readonly rowCounts: number[] = [];
   private readonly byGroup = new Map<number, Map<number, number>>();
+  /** How many slots are in `byGroup`. It is filled in only when a group has a second series. */
+  private indexedCount = 0;
   private lastSlot = -1;
+  private lastGroup = -1;
+  /** The series that was the first of `lastGroup`, the highest so far. */
+  private founder = -1;
 
   private readonly runs: Runs = { slots: [], ends: [], count: 0 };
   private lastRunRows = 1;
@@ -166,23 +171,43 @@ class Slots {
     if (next < this.groups.length && this.startsUs[next] === startUs) {
       if (this.groups[next] === group) return (this.lastSlot = next);
     }
-    let slots = this.byGroup.get(group);
-    if (slots === undefined) this.byGroup.set(group, (slots = new Map<number, number>()));
-    let slot = slots.get(startUs);
-    if (slot === undefined) {
-      slot = this.groups.length;
-      if (slot === MAX_SLOTS) return slot;
-      slots.set(startUs, slot);
-      this.series.push(series);
-      this.groups.push(group);
-      this.startsUs.push(startUs);
-      this.rowCounts.push(0);
-      if (slot === this.capacity) {
-        this.capacity = Math.max(128, 4 * this.capacity);
-        for (const totals of this.totals) totals.reserve(this.capacity);
-      }
+    if (group > this.lastGroup) [this.lastGroup, this.founder] = [group, series];
+    const slot =
+      series === this.founder ? this.lastSlotIf(series, startUs) : this.find(group, startUs);
+    return (this.lastSlot = slot ?? this.addSlot(series, group, startUs));
+  }
+
+  /** A series comes to its buckets in order, so of its own slots only the last can come again. */
+  private lastSlotIf(series: number, startUs: number): number | undefined {
+    const last = this.series.length - 1;
+    return last >= 0 && this.series[last] === series && this.startsUs[last] === startUs
+      ? last
+      : undefined;
+  }
+
+  private find(group: number, startUs: number): number | undefined {
+    const { byGroup, groups } = this;
+    for (let slot = this.indexedCount; slot < groups.length; slot++) {
+      let slots = byGroup.get(groups[slot]);
+      if (slots === undefined) byGroup.set(groups[slot], (slots = new Map<number, number>()));
+      slots.set(this.startsUs[slot], slot);
     }
-    return (this.lastSlot = slot);
+    this.indexedCount = groups.length;
+    return byGroup.get(group)?.get(startUs);
+  }
+
+  private addSlot(series: number, group: number, startUs: number): number {
+    const slot = this.groups.length;
+    if (slot === MAX_SLOTS) return slot;
+    this.series.push(series);
+    this.groups.push(group);
+    this.startsUs.push(startUs);
+    this.rowCounts.push(0);
+    if (slot === this.capacity) {
+      this.capacity = Math.max(128, 4 * this.capacity);
+      for (const totals of this.totals) totals.reserve(this.capacity);
+    }
+    return slot;
   }
 
   private addRuns(totals: FieldTotals, column: Column, start: number): void {

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 
 export const WAL_SUFFIX = '.wal';
 export const SEGMENT_SUFFIX = '.seg';
@@ -26,10 +26,10 @@ export class Layout {
   }
 
   tableFolder(storageId: number): string {
-    return join(this.tablesFolder, String(storageId));
+    return this.tablesFolder + sep + String(storageId);
   }
 
   tableFile(storageId: number, name: string): string {
-    return join(this.tableFolder(storageId), name);
+    return this.tableFolder(storageId) + sep + name;
   }
 }

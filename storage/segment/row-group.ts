@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import {
   BlockCodec,
   type BlockStatistics,
@@ -8,6 +7,7 @@ import {
   type Spacing,
 } from '../codec/block.js';
 import { ByteReader, WORD_SLACK_BYTES } from '../codec/bytes.js';
+import { checksum } from '../codec/checksum.js';
 import type { PackedColumn } from '../codec/packed-column.js';
 import type { Column } from '../column.js';
 import { damaged, FILE_HEADER_BYTES } from '../files/framing.js';
@@ -206,8 +206,7 @@ export class RowGroupReader implements Rows {
   private verify(start: number, end: number): void {
     const { input } = this;
     input.position = start;
-    const { buffer, byteOffset } = input.bytes;
-    if (input.uint32() !== crc32(new Uint8Array(buffer, byteOffset + start + 4, end - start - 4))) {
+    if (input.uint32() !== checksum(input.bytes, start + 4, end)) {
       throw damaged(this.path, this.bufferOffset + start, 'a checksum does not match');
     }
   }
