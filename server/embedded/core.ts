@@ -30,7 +30,11 @@ export async function openCore(config: Config, log: Logger): Promise<Core> {
       memoryLimitBytes: config.mem_limit_bytes,
       hasToken: config.auth_token !== undefined,
     });
-    const writeMemory = new WriteMemory(store, config.mem_limit_bytes);
+    const writeMemory = new WriteMemory(
+      store,
+      config.mem_limit_bytes,
+      Math.max(2 * config.memtable_max_bytes, config.mem_limit_bytes / 4),
+    );
     const ingester = new Ingester(store, engine);
     const scheduler = createScheduler(engine, log);
     const close = (): Promise<void> => scheduler.stop().then(() => folder.close());

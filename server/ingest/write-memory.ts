@@ -5,6 +5,8 @@ import type { Store } from '../../storage/store.js';
 /** How long, in all, a request may be held back. It is under Telegraf's five-second time-out. */
 const MAX_WAIT_MS = 3000;
 const POLL_MS = 10;
+/** Of that, how long for flushes that have fallen behind, though the limit is not yet reached. */
+const MAX_EASING_MS = 500;
 /** A fresh buffer this large costs a page fault every 4 KiB, so a few are used again. */
 const SPARE = { leastBytes: 256 * 1024, mostBytes: 8 * 1024 * 1024, count: 4 };
 
@@ -27,6 +29,8 @@ export class WriteMemory {
   constructor(
     private readonly store: Pick<Store, 'bufferedBytes'>,
     private readonly limitBytes: number,
+    /** With more than this buffered, flushes have fallen behind. */
+    private readonly behindBytes = Infinity,
   ) {}
 
   get heldBytes(): number {
@@ -37,8 +41,11 @@ export class WriteMemory {
     let heldBytes = 0;
     let waitedMs = 0;
     let lent: Buffer | undefined;
+    const mayGoOn = (): boolean =>
+      this.hasRoomFor(reservation) &&
+      (waitedMs >= MAX_EASING_MS || this.store.bufferedBytes <= this.behindBytes);
     const wait = async (): Promise<void> => {
-      for (; !this.hasRoomFor(reservation); waitedMs += POLL_MS) {
+      for (; !mayGoOn(); waitedMs += POLL_MS) {
         if (waitedMs >= MAX_WAIT_MS) throw this.overLimit();
         await setTimeout(POLL_MS);
       }
@@ -47,7 +54,7 @@ export class WriteMemory {
       grow: (sizeBytes) => {
         heldBytes += sizeBytes;
         this.bodyBytes += sizeBytes;
-        return this.hasRoomFor(reservation) ? undefined : wait();
+        return mayGoOn() ? undefined : wait();
       },
       borrow: (sizeBytes) => {
         if (sizeBytes < SPARE.leastBytes || sizeBytes > SPARE.mostBytes)

@@ -52,6 +52,7 @@ export class StoreState {
   frozen: Memtable | null = null;
 
   private readonly spareSlabs: SharedArrayBuffer[] = [];
+  private lastSeenActive: Memtable | undefined;
   private readonly storages = new Map<number, TableStorage>();
   private readonly observers = new Set<RowObserver>();
   /** Names the last change: its end in the WAL, plus the manifest's `markOffset`. */
@@ -179,9 +180,14 @@ export class StoreState {
     return new Memtable(this.spareSlabs);
   }
 
-  /** While rows keep coming, slabs are wanted again sooner than the collector would free them. */
+  /**
+   * Lets go of them if no row has come since the last call. While rows keep coming, slabs are wanted
+   * again sooner than the collector would free them.
+   */
   dropSpareSlabsIfIdle(): void {
-    if (this.frozen === null && this.active.sizeBytes === 0) this.spareSlabs.length = 0;
+    const { active } = this;
+    if (active === this.lastSeenActive && active.sizeBytes === 0) this.spareSlabs.length = 0;
+    this.lastSeenActive = active;
   }
 
   retireMemtable(retired: Memtable): void {

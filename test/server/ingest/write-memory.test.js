@@ -18,3 +18,16 @@ t.test('the oldest body may pass the limit, and later ones wait for it', async (
   first.release();
   await t.resolves(waiting);
 });
+
+t.test('a write eases off while flushes are behind, and is not refused for it', async (t) => {
+  const store = { bufferedBytes: 100 };
+  const memory = new WriteMemory(store, 1000, 100);
+  t.equal(memory.reserve().grow(1), undefined);
+
+  store.bufferedBytes = 101;
+  const reservation = memory.reserve();
+  const easing = reservation.grow(1);
+  t.type(easing, Promise);
+  await t.resolves(easing);
+  t.equal(reservation.grow(1), undefined, 'one request eases off only once');
+});
