@@ -76,6 +76,8 @@ function unpackPlanes(
   base: number,
   width: number,
 ): void {
+  if (width > PLANE_BITS && width <= 2 * PLANE_BITS)
+    return unpackTwoPlanes(input, out, from, to, base, width);
   const view = input.view;
   out.fill(base, from, to);
   for (let low = 0, scale = 1; low < width; low += PLANE_BITS, scale *= PLANE_RANGE) {
@@ -88,6 +90,31 @@ function unpackPlanes(
     }
     input.position += (bit + 7) >>> 3;
   }
+}
+
+/** In one pass, since the noisy half of every double is this wide. */
+function unpackTwoPlanes(
+  input: ByteReader,
+  out: Float64Array,
+  from: number,
+  to: number,
+  base: number,
+  width: number,
+): void {
+  const { view } = input;
+  const highWidth = width - PLANE_BITS;
+  const highMask = (1 << highWidth) - 1;
+  const highAt = input.position + ((to - from) * PLANE_BITS) / 8;
+  let bit = 0;
+  for (
+    let i = from, lowAt = input.position;
+    i < to;
+    i++, lowAt += PLANE_BITS / 8, bit += highWidth
+  ) {
+    const high = (view.getInt32(highAt + (bit >>> 3), true) >> (bit & 7)) & highMask;
+    out[i] = base + (view.getInt32(lowAt, true) & (PLANE_RANGE - 1)) + high * PLANE_RANGE;
+  }
+  input.position = highAt + ((bit + 7) >>> 3);
 }
 
 /** Reads one frame of differences, in units of `unit`, and adds them up from `out[from - 1]`. */
