@@ -127,7 +127,13 @@ t.test('Query', async (t) => {
   await page.getByRole('option', { name: /^cpu/ }).click();
   await editor.pressSequentially(' WHERE usa');
   await page.getByRole('option', { name: /^usage/ }).click();
-  await editor.pressSequentially(' > 20');
+  await editor.pressSequentially(' > 20 AND 0 < 1 AS a');
+  await page.getByRole('option', { name: /^abs/ }).waitFor();
+  t.equal(await page.getByRole('option', { name: /^array_recv/ }).count(), 0);
+  await page.waitForTimeout(200);
+  await editor.press('Enter');
+  t.match(await editor.innerText(), /AS a\n/, 'Enter takes no offer');
+  for (let i = 0; i <= ' AS a'.length; i++) await editor.press('Backspace');
   await editor.press('Control+Enter');
   await see(/^20 rows in/);
   await press('Chart');

@@ -10,7 +10,7 @@ export function setRetention(tables: readonly string[]): Action {
     title: 'Set retention',
     verb: 'Set retention',
     destroys: true,
-    warning: 'Older rows are hidden at once, and then deleted for good.',
+    warning: 'Older rows are hidden within a minute, and then deleted for good.',
     fields: [
       { key: 'table', label: 'Table', options: optionsOf(tables) },
       {

@@ -1,5 +1,10 @@
 // Most of the console's size is here, and so it is loaded when the editor first shows.
-import { acceptCompletion, autocompletion } from '@codemirror/autocomplete';
+import {
+  acceptCompletion,
+  autocompletion,
+  closeCompletion,
+  completionKeymap,
+} from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { PostgreSQL, SQLDialect } from '@codemirror/lang-sql';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
@@ -53,8 +58,9 @@ export class CodeEditor {
   private readonly dialect = new Compartment();
 
   constructor(parent: HTMLElement, current: () => EditorState) {
-    const run = ({ state }: EditorView): boolean => {
-      current().onRun(state.doc.toString());
+    const run = (view: EditorView): boolean => {
+      closeCompletion(view);
+      current().onRun(view.state.doc.toString());
       return true;
     };
     this.view = new EditorView({
@@ -71,12 +77,15 @@ export class CodeEditor {
         keymap.of([
           { key: 'Mod-Enter', run },
           { key: 'Tab', run: acceptCompletion },
+          // Enter starts a line, even after a word that some completion begins with.
+          ...completionKeymap.filter(({ key }) => key !== 'Enter'),
           ...defaultKeymap,
           ...historyKeymap,
         ]),
         this.dialect.of(DIALECTS[current().language]),
         autocompletion({
           icons: false,
+          defaultKeymap: false,
           override: [
             (context) => {
               const { language, vocabulary = { tables: [], functions: [] } } = current();

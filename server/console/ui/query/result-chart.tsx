@@ -24,6 +24,9 @@ function pointsOf({ columns, rows }: Answer): Point[] {
   });
 }
 
+/** The editor above it, and its legend below. */
+const AROUND_CHART_PX = 480;
+
 export function ResultChart({ answer }: { answer: Answer }): VNode {
   const data = useMemo(() => toLines(pointsOf(answer)), [answer]);
   if (data.lineCount === 0)
@@ -34,7 +37,11 @@ export function ResultChart({ answer }: { answer: Answer }): VNode {
     );
   return (
     <>
-      <Chart label="The result" data={data} height={400} />
+      <Chart
+        label="The result"
+        data={data}
+        height={Math.max(200, Math.min(400, innerHeight - AROUND_CHART_PX))}
+      />
       <div class="card-foot">
         Drag to zoom in, and double-click to zoom out.
         {data.lineCount > MAX_LINES &&

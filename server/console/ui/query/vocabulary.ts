@@ -20,7 +20,8 @@ const COLUMNS = `SELECT table_name, column_name, data_type FROM information_sche
   WHERE table_schema = 'public' OR table_name LIKE 'sydra%' OR table_name LIKE 'pg_stat_statements%'
     OR table_name = 'pg_stat_activity'
   ORDER BY table_schema DESC, table_name, ordinal_position`;
-const FUNCTIONS = `SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^[a-z]'`;
+const FUNCTIONS = `SELECT DISTINCT proname FROM pg_proc WHERE proname ~ '^[a-z]'
+  AND oid NOT IN (SELECT unnest(ARRAY[typinput::oid, typoutput::oid, typreceive::oid, typsend::oid]) FROM pg_type)`;
 
 export async function readVocabulary(database: string, signal: AbortSignal): Promise<Vocabulary> {
   const [columns, functions] = await Promise.all(
