@@ -1,4 +1,5 @@
 // Two shards without ZooKeeper, behind two servers.
+import { createHmac } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { startCluster } from '../../dist/bench/cluster/clickhouse.js';
@@ -63,6 +64,21 @@ t.test('what one server makes, the other has', async (t) => {
   t.same(await eventually(() => b.sql('SELECT x FROM m', { user: 'ann', password: 'secret' })), [
     [8],
   ]);
+});
+
+t.test('the first payloads of a webhook may come to both servers at once', async (t) => {
+  const { a, b } = await startPair(t, {
+    webhooks: [{ name: 'ci', path: '/hooks/ci', secret: 'shared', table: 'deploys' }],
+    gateway: { database: 'events' },
+  });
+  const headers = {
+    'x-webhook-signature': createHmac('sha256', 'shared').update('{}').digest('hex'),
+  };
+  const call = async ({ httpPort }) =>
+    (await fetch(`http://127.0.0.1:${httpPort}/hooks/ci`, { method: 'POST', headers, body: '{}' }))
+      .status;
+  t.same(await Promise.all([a, b].map(call)), [202, 202]);
+  t.same(await a.sql('SELECT count(*)::int FROM deploys', { database: 'events' }), [[2]]);
 });
 
 t.test('metadata, series ids, annotations, sequences and policies are shared', async (t) => {

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { SqlState, SydraError } from '../../../catalog/errors.js';
 import { RoleId, SUPERUSER } from '../../../catalog/role.js';
 import { DEFAULT_DATABASE } from '../../../catalog/table.js';
 import { toJsonb } from '../../../catalog/types/jsonb.js';
@@ -19,6 +20,8 @@ export interface Payload {
 }
 
 const NEVER = new AbortController().signal;
+const OVERTAKEN: readonly string[] = [SqlState.serializationFailure, SqlState.duplicateDatabase];
+const MAX_ATTEMPTS = 3;
 
 /** Keeps webhooks' payloads, in tables that it makes when they are first needed. */
 export class PayloadTables {
@@ -31,12 +34,24 @@ export class PayloadTables {
   async store({ database, table, name, body }: Payload): Promise<void> {
     const payload = toPayload(body);
     if (this.engine.store.definitions.findRelation(database, table) === undefined) {
-      const created = this.creating.then(() => this.create(database, table));
+      const created = this.creating.then(() => this.createBesideOthers(database, table));
       this.creating = created.catch(() => undefined);
       await created;
     }
     const insert = `INSERT INTO ${quoted(table)} (time, name, payload) VALUES (now(), $1::text, $2::jsonb)`;
     await this.run(database, insert, [name, payload]);
+  }
+
+  /** On a cluster, another server may come first with the database, and again with the table. */
+  private async createBesideOthers(database: string, table: string): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.create(database, table);
+      } catch (error) {
+        const wasOvertaken = error instanceof SydraError && OVERTAKEN.includes(error.code);
+        if (!wasOvertaken || attempt === MAX_ATTEMPTS) throw error;
+      }
+    }
   }
 
   private async create(database: string, table: string): Promise<void> {
