@@ -6,7 +6,7 @@ import { WINDOW_AGGREGATES } from '../../query/series/window-summary.js';
 import { ApiCall } from '../api/api-route.js';
 import { LANGUAGE } from '../api/command/run-command.js';
 import { compare, COMPARISON } from '../api/series/compare-route.js';
-import { toHttpError, toStatementError } from '../http/http-error.js';
+import { toHttpError, toStatementError, HttpError } from '../http/http-error.js';
 import { checked } from '../http/parameters.js';
 import { MCP_LIMITS } from './limits.js';
 import { type Caller, Reader } from './reader.js';
@@ -108,6 +108,10 @@ export function addTools(server: McpServer, caller: Caller): void {
   );
 }
 
+/** A series that is named wrongly must not pass for one without data. */
+const NO_SAMPLES =
+  "neither window has a sample. Check with describe_table that `metric` names a field, and that `labels` has all of the series' tags";
+
 async function compareWindows(
   { services, request, reply }: Caller,
   db: string,
@@ -117,7 +121,8 @@ async function compareWindows(
   const call = new ApiCall(services, request, reply, db, { db, ids: 'string' as const }, body);
   try {
     let json = '';
-    for await (const piece of compare(call)) json += piece;
+    for await (const piece of compare(call, new HttpError(404, 'series_not_found', NO_SAMPLES)))
+      json += piece;
     return json;
   } finally {
     call.end();

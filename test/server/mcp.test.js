@@ -106,6 +106,8 @@ t.test('the four tools', async (t) => {
   t.match(await call('compare_windows', { metric: 'm.v', ...windows, start: 'noon' }), {
     failure: /start.*RFC 3339/,
   });
+  for (const metric of ['m.v', 'nope'])
+    t.match(await call('compare_windows', { metric, ...windows }), { failure: /describe_table/ });
 });
 
 t.test('limits and mistakes', async (t) => {

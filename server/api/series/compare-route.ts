@@ -48,12 +48,14 @@ export function addCompareRoute(app: FastifyInstance, services: Services): void 
       change_abs: Answer.value.nullable(),
       change_pct: Answer.value.nullable().describe("Of the baseline's size; null where that is 0."),
     }),
-    run: compare,
+    run: (call) => compare(call),
   });
 }
 
+/** `whenEmpty` is raised if neither window has a sample. */
 export async function* compare(
   call: ApiCall<z.output<typeof IDS_QUERY>, z.output<typeof COMPARISON>>,
+  whenEmpty?: HttpError,
 ): AsyncGenerator<string> {
   const { body } = call;
   const { aggregate } = body;
@@ -75,6 +77,8 @@ export async function* compare(
     for await (const points of readPoints(reader.snapshot, series, windows[i], reader.pacer))
       summary.add(points);
   }
+
+  if (whenEmpty && current.samples + baseline.samples === 0) throw whenEmpty;
 
   const describe = ({ start, end }: Window, summary: WindowSummary): Json => ({
     start: clock.json(start),
