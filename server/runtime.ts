@@ -108,7 +108,7 @@ class Runtime implements HttpControl {
     folder.lock.advertise(url, localUrl(this.adminEndpoint, config.tls.required));
     log.info(
       { httpPort, pgPort, adminPort, dataDir: folder.path },
-      `SydraDB ${VERSION} is ready: HTTP at ${url}, SQL with psql -h ${reachableHost(host)} -p ${pgPort}` +
+      `SydraDB ${VERSION} is ready: the console and HTTP at ${url}, SQL with psql -h ${reachableHost(host)} -p ${pgPort}` +
         (access.hasCredentials ? ' -U sydra' : ''),
     );
     return { httpPort, pgPort, adminPort, reload: () => this.reload(), stop: () => this.stop() };

@@ -35,6 +35,10 @@ export async function define(definer: Definer, statement: Definition): Promise<s
     case 'setDownsampling': {
       const table = requireTable(requireUserRelation(statement.name, definer.validation().options));
       saveTable(definer, withDownsampling(table, statement.tiers));
+      if (statement.tiers.length > 0 && table.checks.length > 0)
+        definer.notice(
+          `downsampled rows hold means, which are not held to the checks of "${table.name}"`,
+        );
       return 'ALTER TIMESERIES TYPE';
     }
     case 'createExtension':

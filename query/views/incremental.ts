@@ -82,7 +82,9 @@ function asBucketQuery({ plan, columns }: PlannedQuery, validation: Validation):
     scan.kind !== 'scan' ||
     aggregate.sets !== null
   )
-    throw refuse('must group the rows of one table, with no join, window, DISTINCT or LIMIT');
+    throw refuse(
+      'must group the rows of one table, with no join, window, grouping sets, DISTINCT or LIMIT',
+    );
   const varies = (node: Bound): boolean =>
     isVolatile(node) || someNode(node, ({ kind }) => kind === 'subquery');
   if (steps.flatMap(expressionsOf).some(varies))

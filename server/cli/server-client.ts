@@ -29,11 +29,9 @@ export class Refusal extends Error {
     readonly status: number,
     readonly body: Readonly<Record<string, unknown>>,
   ) {
-    super(
-      status === 400 || status === 404
-        ? String(body.error)
-        : `the server refused: ${String(body.error)}`,
-    );
+    const reason =
+      status === 401 ? 'give the right --password or --auth-token' : String(body.error);
+    super(status === 400 || status === 404 ? reason : `the server refused: ${reason}`);
   }
 }
 

@@ -93,7 +93,9 @@ function unauthorized(): HttpError {
 function holderOf(scopes: readonly string[]): Identity {
   const identity = identityOfScopes(scopes);
   if (identity !== undefined) return identity;
-  throw forbidden('the token needs the scope sydra.read, sydra.write or sydra.admin');
+  throw forbidden(
+    'the token needs the scope sydra.read or sydra.write, or for admin routes sydra.admin',
+  );
 }
 
 interface Credential {

@@ -57,7 +57,7 @@ t.test('through a server', async (t) => {
   const sydradb = (...args) => run([...command, ...args]);
   t.match(await run([...SYDRADB, '--data-dir', folder, 'stats']), {
     code: 1,
-    stderr: /the server refused/,
+    stderr: /the server refused: .*--auth-token/,
   });
 
   const piped = spawn(command[0], [...command.slice(1), 'ingest'], { env: {} });
