@@ -23,6 +23,9 @@ export const TIME_BLOCK_ID = 0;
 
 const GROUP_HEADER_BYTES = 8;
 const MAX_READ_AHEAD_BYTES = 128 * 1024;
+/** Of a group this large the head is read first, and the rest only as far as it is wanted. */
+const LARGE_GROUP_BYTES = 16 * 1024;
+const HEAD_BYTES = 4096;
 const MAX_PACKED_SERIES = 8;
 
 /** The state of one wanted column within the group that is loaded. */
@@ -58,7 +61,7 @@ export class RowGroupReader implements Rows {
   private runSeries: number[] = [];
   private runEnds: number[] = [];
   /** Where in the read buffer the list of the group's blocks lies. */
-  private readonly directory = { blocksAt: 0, end: 0 };
+  private readonly directory = { blocksAt: 0, end: 0, groupEnd: 0 };
 
   constructor(
     private readonly files: SegmentFiles,
@@ -97,6 +100,7 @@ export class RowGroupReader implements Rows {
   verifyGroup(path: string, index: SegmentIndex, group: number): number {
     this.load(path, index, group, 0);
     const { input, directory } = this;
+    this.bufferTo(directory.groupEnd);
     for (let [at, position] = [directory.blocksAt, directory.end]; at < directory.end;) {
       input.position = at;
       input.signedVarint();
@@ -140,15 +144,29 @@ export class RowGroupReader implements Rows {
 
     // A reader that goes through a file in order gets more at each read.
     const aheadBytes = follows ? Math.min(2 * this.bufferedBytes, MAX_READ_AHEAD_BYTES) : 0;
-    const wantedBytes = Math.max(sizeBytes, aheadBytes);
-    if (this.input.bytes.length < wantedBytes + WORD_SLACK_BYTES) {
-      this.input = new ByteReader(Buffer.allocUnsafeSlow(2 * wantedBytes + WORD_SLACK_BYTES));
+    const roomBytes = Math.max(sizeBytes, aheadBytes);
+    if (this.input.bytes.length < roomBytes + WORD_SLACK_BYTES) {
+      this.input = new ByteReader(Buffer.allocUnsafeSlow(2 * roomBytes + WORD_SLACK_BYTES));
     }
+    const wantedBytes = sizeBytes < LARGE_GROUP_BYTES ? roomBytes : HEAD_BYTES;
     this.path = '';
     this.bufferedBytes = this.files.read(path, this.input.bytes.subarray(0, wantedBytes), offset);
-    if (this.bufferedBytes < sizeBytes) throw damaged(path, offset, 'the file is cut short');
+    if (this.bufferedBytes < Math.min(sizeBytes, wantedBytes))
+      throw damaged(path, offset, 'the file is cut short');
     this.path = path;
     this.bufferOffset = offset;
+  }
+
+  private bufferTo(end: number): void {
+    if (end <= this.bufferedBytes) return;
+    this.readPart(this.bufferedBytes, end);
+    this.bufferedBytes = end;
+  }
+
+  private readPart(start: number, end: number): void {
+    const offset = this.bufferOffset + start;
+    if (this.files.read(this.path, this.input.bytes.subarray(start, end), offset) < end - start)
+      throw damaged(this.path, offset, 'the file is cut short');
   }
 
   private readDirectory(start: number, sizeBytes: number): void {
@@ -158,6 +176,7 @@ export class RowGroupReader implements Rows {
     if (end >= start + sizeBytes || end === start + GROUP_HEADER_BYTES) {
       throw damaged(this.path, this.bufferOffset + start, 'a row group has a wrong length');
     }
+    this.bufferTo(end);
     this.verify(input.position, end);
 
     this.timeSpacing = undefined;
@@ -171,6 +190,8 @@ export class RowGroupReader implements Rows {
 
     this.directory.blocksAt = input.position;
     this.directory.end = end;
+    this.directory.groupEnd = start + sizeBytes;
+    let wantedBytes = 0;
     for (const block of this.fieldBlocks) block.start = -1;
     for (let position = end; input.position < end;) {
       const block = this.blocksById.get(input.signedVarint());
@@ -180,9 +201,11 @@ export class RowGroupReader implements Rows {
         block.end = position + blockBytes;
         block.verified = false;
         block.column = null;
+        wantedBytes += blockBytes;
       }
       position += blockBytes;
     }
+    if (2 * wantedBytes > sizeBytes) this.bufferTo(start + sizeBytes);
   }
 
   private decode(block: Block): Column {
@@ -196,7 +219,10 @@ export class RowGroupReader implements Rows {
   }
 
   private seek(block: Block): ByteReader {
-    if (!block.verified) this.verify(block.start, block.end);
+    if (!block.verified) {
+      if (block.end > this.bufferedBytes) this.readPart(block.start, block.end);
+      this.verify(block.start, block.end);
+    }
     block.verified = true;
     this.input.position = block.start + 4;
     return this.input;
