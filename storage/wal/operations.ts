@@ -97,6 +97,8 @@ export function encodeOperations(out: ByteWriter, operations: readonly Operation
   for (const operation of operations) {
     if (operation.kind !== 'rows') continue;
     const { rowCount, series, time, fields } = operation.rows;
+    // At once, since a large buffer that grows by steps leaves as much again in garbage.
+    out.reserve((fields.size + 2) * (9 * rowCount + 16));
     writeLane(out, series, rowCount);
     writeColumn(out, time, rowCount);
     for (const column of fields.values()) writeColumn(out, column, rowCount);
