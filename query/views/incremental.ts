@@ -125,7 +125,7 @@ export function startIncremental(
   const planned = validateQuery(validation, query);
   if ([...validation.sources.values()].some((each) => kindOf(each) !== 'table'))
     throw refuse('must read a table, and not another view');
-  const { scan, position } = asBucketQuery(planned, validation);
+  const { position } = asBucketQuery(planned, validation);
   optimize(planned, validation);
   if (watch.usedMoment()) throw refuse("can't depend on the moment or the session, as now() does");
   const columns = table.columns.map((each, i): ColumnDefinition => ({

@@ -138,7 +138,7 @@ t.test('bad input is refused before the stream starts', async (t) => {
     [where('true; DROP TABLE m'), /a condition, and no more/],
     [where('true LIMIT 1'), /a condition, and no more/],
     [`${where('true limit 1')}&language=sydraql`, /a condition, and no more/],
-    [`${where('rate(v) > 1')}&language=sydraql`, /rate needs rows/],
+    [`${where('rate(v) > 1')}&language=sydraql`, /rate needs the rows/],
     [`${where('lag(v) > 1')}&language=sydraql`, /not allowed/],
     [where('sum(v) > 1'), /aggregate functions are not allowed/],
     [where('v = (SELECT 1)'), /subquery/],

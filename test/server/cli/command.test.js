@@ -93,7 +93,7 @@ t.test('compact works through a running server, or on the folder', async (t) => 
   };
   await addSegment();
   await addSegment();
-  t.match(await compact(), oneLine('auth_token'));
+  t.match(await compact(), oneLine('--auth-token'));
   t.match(await compact('--auth-token', 'secret'), { code: 0, stdout: /through the server/ });
   t.equal(filesEndingIn(server.folder, '.seg').length, 1);
 
