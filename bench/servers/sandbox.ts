@@ -26,7 +26,7 @@ export class Sandbox {
     // The last resort, for an uncaught exception: nothing can be awaited any more.
     process.on('exit', () => {
       for (const sandbox of Sandbox.#open) {
-        sandbox.#child?.kill('SIGKILL');
+        sandbox.kill();
         sandbox.#remove();
       }
     });
@@ -141,10 +141,15 @@ export class Sandbox {
     return match ? Number(match[1]) * 1024 : undefined;
   }
 
+  /** Ends the program with no warning. */
+  kill(): void {
+    this.#child?.kill('SIGKILL');
+  }
+
   /** Stops the program, and keeps the folder. */
   async halt(): Promise<void> {
     if (this.#child?.killed === false) this.#child.kill(this.#stopSignal);
-    const killer = setTimeout(() => this.#child?.kill('SIGKILL'), STOP_TIMEOUT_MS);
+    const killer = setTimeout(() => this.kill(), STOP_TIMEOUT_MS);
     await this.#ended;
     clearTimeout(killer);
   }

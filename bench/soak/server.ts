@@ -48,7 +48,7 @@ export class SoakServer {
   /** Resolves once it holds the folder, which is when its recovery begins. */
   static async start(sandbox: Sandbox, fsync: string): Promise<SoakServer> {
     const server = new SoakServer(sandbox, await freePorts(2), fsync);
-    await sandbox.waitFor('its lock', 60_000, () => server.#pid() !== undefined);
+    await sandbox.waitFor('its lock', 60_000, () => server.#holdsFolder());
     return server;
   }
 
@@ -67,16 +67,15 @@ export class SoakServer {
 
   async kill(afterMs = 0): Promise<void> {
     await sleep(afterMs);
-    const pid = this.#pid();
-    if (pid === undefined) throw new Error('the server ended by itself');
+    if (!this.#holdsFolder()) throw new Error('the server ended by itself');
     this.isKilled = true;
-    process.kill(pid, 'SIGKILL');
+    this.#sandbox.kill();
     await this.#ended;
     await Promise.allSettled(this.#opened.flatMap(({ http, sql }) => [http.close(), sql.end()]));
   }
 
-  #pid(): number | undefined {
-    return findLockHolder(this.#sandbox.dataFolder)?.pid;
+  #holdsFolder(): boolean {
+    return findLockHolder(this.#sandbox.dataFolder) !== undefined;
   }
 }
 
