@@ -1,7 +1,8 @@
 /** The ACME account's key and the certificate, as they are kept between runs. */
 import { createHash, generateKeyPairSync } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { DISK } from '../../storage/files/disk.js';
 import type { Config } from '../config/schema.js';
 
 /** Each authority has a folder, so that a staging certificate is never taken for a real one. */
@@ -20,7 +21,7 @@ export function readCached(path: string): string | undefined {
 }
 
 export function writeCached(path: string, pem: string): void {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  DISK.makeFolder(dirname(path));
   writeFileSync(`${path}.new`, pem, { mode: 0o600, flush: true });
   renameSync(`${path}.new`, path);
 }

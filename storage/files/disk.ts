@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import type { FileSystem, OpenFile } from './file-system.js';
 
@@ -40,6 +41,17 @@ class DiskFile implements OpenFile {
   }
 }
 
+/** Node's `recursive` option never returns under a folder that takes no entries, such as /proc. */
+function makeFolder(path: string): void {
+  const parent = dirname(path);
+  if (parent !== path && !fs.existsSync(parent)) makeFolder(parent);
+  try {
+    fs.mkdirSync(path, { mode: 0o700 });
+  } catch (error) {
+    if (!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw error;
+  }
+}
+
 /** The operating system's files. */
 export const DISK: FileSystem = {
   open(path, mode) {
@@ -47,9 +59,7 @@ export const DISK: FileSystem = {
     return new DiskFile(fs.openSync(path, mode === 'read' ? O_RDONLY : O_RDWR | O_CREAT, 0o600));
   },
   list: (path) => (fs.existsSync(path) ? fs.readdirSync(path) : []),
-  makeFolder(path) {
-    fs.mkdirSync(path, { recursive: true, mode: 0o700 });
-  },
+  makeFolder,
   async syncFolder(path) {
     // Windows can't open a folder, and journals its entries by itself.
     if (process.platform === 'win32') return;

@@ -84,6 +84,15 @@ t.test('a port or a folder in use is a one-line error', async (t) => {
   await t.resolves(startTestServer(t, { data_dir: copy }), 'a copy of a folder is not in use');
 });
 
+t.test("a data folder that can't be made is a one-line error", async (t) => {
+  const file = join(temporaryFolder(), 'file');
+  writeFileSync(file, '');
+  const parents = process.platform === 'linux' ? [file, '/proc'] : [file];
+  for (const folder of parents.map((parent) => join(parent, 'absent', 'data'))) {
+    t.match(await run([...SYDRADB, ...FREE_PORTS, '--data-dir', folder]), oneLine('absent'));
+  }
+});
+
 t.test('compact works through a running server, or on the folder', async (t) => {
   const server = await startTestServer(t, { auth_token: 'secret' });
   const compact = (...flags) => run([...SYDRADB, 'compact', '--data-dir', server.folder, ...flags]);
