@@ -7,6 +7,7 @@ import { fieldIdsOf, rowCounterOf } from '../row-key.js';
 import type { SegmentInfo } from '../segment/segment-index.js';
 import { appendSeries } from '../series/series-file.js';
 import type { Wal } from '../wal/wal.js';
+import { forEachAtOnce } from './at-once.js';
 import type { Manifest, ManifestTable } from './manifest.js';
 import { Serial } from './serial.js';
 import type { StoreState } from './store-state.js';
@@ -16,6 +17,9 @@ type TableHead = Pick<ManifestTable, 'databaseId' | 'definition' | 'horizon'>;
 type SeriesFile = Pick<ManifestTable, 'seriesFile' | 'seriesBytes'>;
 
 const NO_SERIES: SeriesFile = { seriesFile: `0${SERIES_SUFFIX}`, seriesBytes: 0 };
+
+/** Each sync of a table waits a turn of the event loop, which is long while ingest is busy. */
+const TABLES_AT_ONCE = 16;
 
 /** A frozen memtable, with the schema as it was at that point of the WAL. */
 interface Checkpoint extends Pick<
@@ -96,10 +100,10 @@ export class Flusher {
       checkpoint;
     const startedMs = performance.now();
 
-    for (const table of checkpoint.tables) {
+    await forEachAtOnce(checkpoint.tables, TABLES_AT_ONCE, async (table) => {
       const id = table.definition.storageId;
       const rows = memtable.tables.get(id);
-      if (rows === undefined || written.has(id)) continue;
+      if (rows === undefined || written.has(id)) return;
       files.makeFolder(layout.tableFolder(id));
       const segments = await this.writeSegments(table, rows);
       const series = await this.writeSeries(id, rows).catch((error: unknown) => {
@@ -107,7 +111,7 @@ export class Flusher {
         throw error;
       });
       written.set(id, { ...series, segments });
-    }
+    });
     await files.syncFolder(layout.tablesFolder);
 
     const emptying = new Set(

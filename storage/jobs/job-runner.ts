@@ -19,7 +19,7 @@ const POOLS = {
     maxThreads: Math.min(availableParallelism(), MAX_SCAN_THREADS),
     idleTimeout: SCAN_IDLE_MS,
   },
-  // One thread for the flusher, and one for whatever has its turn in the compactor.
+  // Shared by the flusher and whatever has its turn in the compactor.
   rewrite: { maxThreads: 2, idleTimeout: BACKGROUND_IDLE_MS },
   backup: { maxThreads: 1, idleTimeout: BACKGROUND_IDLE_MS },
 };
