@@ -18,9 +18,10 @@ import {
 } from './ascii.js';
 import { BadLine, checkName, decodeText, excerpt, lineTooLong } from './bad-line.js';
 import { endsSeriesKey, findFieldsEnd, findStringEnd, LineCounter } from './line-ends.js';
+import { parseSeries, unescape } from './line-series.js';
 import { readFloat, readInteger, readPlainNumber } from './numbers.js';
 import type { FieldKey, KeyCaches, ParserInput } from './parser-input.js';
-import { type LineParser, newSeries, type Point, type PointField, type Series } from './point.js';
+import type { LineParser, Point, PointField, Series } from './point.js';
 import { readIntegerTime } from './timestamps.js';
 
 const BOOLEANS = new Map([
@@ -65,7 +66,7 @@ export class LineProtocolParser extends LineCounter implements LineParser {
       if (keyEnd - start > LIMITS.lineBytes) throw lineTooLong();
       point.series = predicted
         ? this.caches.series.takePredicted()
-        : this.readSeries(start, keyEnd);
+        : this.readSeries(start, keyEnd, point.series);
       point.fieldCount = 0;
       this.position = skipBlanks(bytes, keyEnd);
       if (this.atLineEnd()) throw new BadLine('the line has no fields, such as value=1');
@@ -95,11 +96,11 @@ export class LineProtocolParser extends LineCounter implements LineParser {
     return position;
   }
 
-  private readSeries(start: number, end: number): Series {
+  private readSeries(start: number, end: number, previous: Series): Series {
     const { series } = this.caches;
     return (
       series.get(this.view, start, end) ??
-      series.set(this.view, start, end, parseSeries(decodeText(this.bytes, start, end)))
+      series.set(this.view, start, end, parseSeries(decodeText(this.bytes, start, end), previous))
     );
   }
 
@@ -194,25 +195,6 @@ export class LineProtocolParser extends LineCounter implements LineParser {
     this.position++;
     return true;
   }
-}
-
-/** A backslash escapes a delimiter, and is itself before anything else. */
-function unescape(text: string): string {
-  return text.includes('\\') ? text.replace(/\\([,= ])/g, '$1') : text;
-}
-
-function parseSeries(text: string): Series {
-  const [measurement, ...pairs] = text.split(/(?<!\\),/);
-  const tags = pairs.map((pair): [string, string] => {
-    const at = pair.search(/(?<!\\)=/);
-    if (at < 0 || at === pair.length - 1) {
-      throw new BadLine(
-        `expected a tag as key=value, but found ${JSON.stringify(pair.slice(0, 60))}`,
-      );
-    }
-    return [checkName(unescape(pair.slice(0, at)), 'a tag key'), unescape(pair.slice(at + 1))];
-  });
-  return newSeries(checkName(measurement.replace(/\\([, ])/g, '$1'), 'the measurement'), tags);
 }
 
 function badValue(key: string, found: string): BadLine {

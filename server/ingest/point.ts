@@ -18,6 +18,15 @@ export function newSeries(table: string, tags: [name: string, value: string][]):
   const repeated = names.find((name, i) => i > 0 && name === names[i - 1]);
   if (repeated !== undefined) throw new BadLine(`the tag "${repeated}" is given twice`);
   const values = tags.map(([, value]) => value);
+  return seriesOf(table, names, values);
+}
+
+/** `names` are sorted, without repeats. */
+export function seriesOf(
+  table: string,
+  names: readonly string[],
+  values: readonly string[],
+): Series {
   return {
     table,
     names,

@@ -71,7 +71,7 @@ export class TableBuilder {
     if (this.rules !== null) point = this.rules.restate(point);
     const { series } = point;
     const isListed = series.listedIn === this.number;
-    const hasNewTags = !isListed && series.fitsTable !== this.stored;
+    const hasNewTags = !isListed && !this.fitsTags(series);
     if (this.fields.size === 0 && point.fieldCount === 1) this.expect(point.fields[0]);
     if (hasNewTags || !this.fitsTargets(point)) this.admit(point, hasNewTags);
     if (!isListed) {
@@ -151,6 +151,13 @@ export class TableBuilder {
     if (target.isNew) return;
     this.fields.set(field.key, target);
     this.targets = [target];
+  }
+
+  private fitsTags(series: Series): boolean {
+    const last = this.series.at(-1);
+    if (series.fitsTable !== this.stored && last?.names === series.names)
+      series.fitsTable = last.fitsTable;
+    return series.fitsTable === this.stored;
   }
 
   private fitsTargets(point: Point): boolean {

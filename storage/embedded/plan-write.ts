@@ -67,8 +67,10 @@ export function widen(
   const note = index.noteFor(table);
   if (hasAllOf(table, note, rows)) return table;
   const tagKeys = new Set<string>();
-  for (const key of rows.series) {
-    if (key.foundIn !== note) for (const name of key.names) tagKeys.add(name);
+  let lastNames: readonly string[] | undefined;
+  for (const { foundIn, names } of rows.series) {
+    if (foundIn === note || names === lastNames) continue;
+    for (const name of (lastNames = names)) tagKeys.add(name);
   }
   // Only a column of this name makes a metric of the table's name, so a field has first call on it.
   const value = tagKeys.has('value') ? rows.fields.find(({ key }) => key === 'value') : undefined;
