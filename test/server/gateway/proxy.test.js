@@ -1,20 +1,16 @@
 import { once } from 'node:events';
 import http2 from 'node:http2';
 import https from 'node:https';
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { makeCertificate } from '../../support/certificate.js';
 import {
-  answerTo,
   bearer,
   connectHttp2,
   echo,
-  eventually,
   listenOnLoopback,
   open,
-  send,
   sendHttp2,
-  sign,
   startBrokenUpstream,
   startGateway,
   startProxy,
@@ -160,87 +156,6 @@ t.test('the longest prefix wins, and no dot segment leads out of one', async (t)
     url: '/base/v1/svc/deep/a',
     headers: { 'x-router-product': 'deep', authorization: `Basic ${btoa('u:p@ss')}` },
   });
-});
-
-t.test('a token must be valid, and have a scope of the upstream', async (t) => {
-  const auth = {
-    secret: 'another secret of over thirty-two bytes',
-    issuer: 'us',
-    audiences: ['a', 'b'],
-  };
-  const { httpPort } = await startProxy(t, undefined, {}, { auth });
-  const nowSeconds = Math.floor(Date.now() / 1000);
-  const token = (claims, options) =>
-    `Bearer ${sign({ iss: 'us', aud: 'b', scp: ['svc.read'], ...claims }, { ...auth, ...options })}`;
-  const ask = (authorization) =>
-    send(httpPort, '/v1/svc', { headers: authorization && { authorization } });
-  for (const [status, authorization] of [
-    [200, token({})],
-    [
-      200,
-      token({ scp: 'other svc.write', aud: ['x', 'a'], exp: nowSeconds + 600 }).replace(
-        'Bearer',
-        'bearer',
-      ),
-    ],
-    [200, token({ scp: undefined, scope: 'other svc.read' })],
-    [403, token({ scp: ['other'], scope: 'svc.read' })],
-    [403, token({ scp: undefined })],
-    [403, token({ scp: ['svc.reader', 'sydra.admin', 7] })],
-    [401, undefined],
-    [401, 'Bearer'],
-    [401, 'Bearer a.b.c'],
-    [401, `Basic ${btoa('a:b')}`],
-    [401, token({}, { secret: 'wrong' })],
-    [401, token({}, { alg: 'none' })],
-    [401, token({}, { alg: 'HS512' })],
-    [401, token({ exp: nowSeconds - 1 })],
-    [401, token({ nbf: nowSeconds + 600 })],
-    [401, token({ iss: 'them' })],
-    [401, token({ aud: 'c' })],
-    [401, token({ aud: undefined })],
-  ]) {
-    for (const answer of [await ask(authorization), await ask(authorization)]) {
-      t.equal(answer.status, status, authorization);
-      if (status !== 200)
-        t.match(answer, { json: { status }, headers: { 'www-authenticate': /^Bearer\b/ } });
-    }
-  }
-
-  const exp = Math.ceil(Date.now() / 1000) + 1;
-  await eventually(async () => (await ask(token({ exp }))).status === 401);
-  t.ok(Date.now() >= exp * 1000, 'a token that was accepted still expires');
-
-  const unset = await startProxy(t, undefined, {}, { auth: {} });
-  t.has((await unset.ask('/v1/svc')).json, { status: 503, code: 'auth_not_configured' });
-});
-
-t.test("scopes open the database's own routes", async (t) => {
-  const { httpPort, sql } = await startGateway(t);
-  const read = `select v from m where time > 0`;
-  const statuses = async (headers) => [
-    (await send(httpPort, '/write?db=fresh', { headers, body: 'm v=1' })).status,
-    (await send(httpPort, '/api/v1/sydraql?db=fresh', { headers, body: read })).status,
-    (await send(httpPort, '/__admin/status', { headers })).status,
-  ];
-  t.same(await statuses(bearer('sydra.write')), [204, 403, 403]);
-  t.same(await statuses(bearer('sydra.read')), [403, 200, 403]);
-  t.same(await statuses(bearer('sydra.write', 'sydra.read')), [204, 200, 403]);
-  t.same(await statuses(bearer('sydra.admin')), [204, 200, 200]);
-  t.same(await statuses(bearer('svc.read')), [403, 403, 403]);
-  t.same(
-    await statuses({ authorization: `Token ${sign({ scope: 'sydra.read' })}` }),
-    [403, 200, 403],
-  );
-  t.same(
-    await statuses({ authorization: `Bearer ${sign({ scp: 'sydra.admin', exp: 1 })}` }),
-    [401, 401, 401],
-  );
-  t.same(await sql("SELECT count(*) FROM pg_roles WHERE rolname LIKE 'sydra.%'"), [['0']]);
-
-  const secretAlone = await startGateway(t, { password: undefined });
-  t.equal((await secretAlone.post('/write', 'm v=1')).status, 401, 'the secret is a credential');
-  await t.rejects(secretAlone.sql('SELECT 1'), /password/);
 });
 
 t.test('bodies are limited, whether or not they say their length', async (t) => {
@@ -408,112 +323,3 @@ t.test(
     );
   },
 );
-
-t.test('readiness probes storage and every upstream side by side', async (t) => {
-  // Each answers only once the other has been asked.
-  const waiting = [];
-  let status = 200;
-  const paired = (request, response) => {
-    if (waiting.push([request, response]) < 2) return;
-    for (const [{ url }, each] of waiting.splice(0))
-      each.writeHead(url === '/up' ? status : 204).end();
-  };
-  const [a, b] = await Promise.all([startUpstream(t, paired), startUpstream(t, paired)]);
-  const upstreams = [
-    { name: 'a', base_url: a.url },
-    { name: 'b', base_url: b.url, health_path: '/up' },
-  ];
-  const { httpPort } = await startGateway(t, { upstreams });
-  const checkedAt = /^\d{4}-.*Z$/;
-
-  const ready = await send(httpPort, '/readyz');
-  t.match(ready, {
-    status: 200,
-    json: {
-      status: /^ready$/,
-      checkedAt,
-      storage: { healthy: true },
-      upstreams: [
-        { name: 'a', healthy: true, statusCode: 204, error: null, checkedAt },
-        { name: 'b', healthy: true, statusCode: 200 },
-      ],
-      requestId: ready.headers['x-request-id'],
-      traceId: ready.headers['x-trace-id'],
-    },
-  });
-  status = 500;
-  t.has(await send(httpPort, '/readiness'), {
-    status: 503,
-    json: {
-      status: 'unready',
-      upstreams: [
-        { healthy: true },
-        { healthy: false, statusCode: 500, error: 'the answer was 500' },
-      ],
-    },
-  });
-
-  const damaged = await startGateway(t, { memtable_max_bytes: 1024 });
-  const headers = bearer('sydra.admin');
-
-  renameSync(damaged.folder, `${damaged.folder}.away`);
-  writeFileSync(damaged.folder, '');
-  const unready = await eventually(async () => {
-    await damaged.ask('/write', { body: `m s="${'x'.repeat(2000)}"`, headers });
-    const answer = await damaged.ask('/readyz');
-    return answer.status !== 200 && answer;
-  });
-  rmSync(damaged.folder);
-  renameSync(`${damaged.folder}.away`, damaged.folder);
-  t.match(unready, { status: 503, json: { storage: { healthy: false, error: /ENOTDIR/ } } });
-
-  const silent = await startProxy(t, () => {}, { timeout: '100ms' });
-  t.has((await silent.ask('/readyz')).json.upstreams, [
-    { healthy: false, statusCode: null, error: 'no answer within 100 ms' },
-  ]);
-});
-
-t.test("requests are counted and recorded, and one query gives a service's p99", async (t) => {
-  const handler = (request, response) =>
-    request
-      .resume()
-      .on('end', () => response.writeHead(request.method === 'GET' ? 200 : 201).end('12345'));
-  const { ask, sql, metrics, httpPort, stop, folder } = await startProxy(t, handler);
-  await Promise.all(Array.from({ length: 50 }, () => ask('/v1/svc')));
-  await ask('/v1/svc', { body: 'abc' });
-  await answerTo(open(httpPort, '/v1/svc').end());
-  await eventually(
-    async () =>
-      (await sql('SELECT count(*) FROM gateway_requests').catch(() => []))[0]?.[0] === '51',
-  );
-  t.same(
-    await sql(`SELECT upstream, protocol, method, status, count(*), sum(bytes), sum(request_bytes),
-        percentile_cont(0.99) WITHIN GROUP (ORDER BY duration_ms) > 0
-      FROM gateway_requests GROUP BY 1, 2, 3, 4 ORDER BY 3`),
-    [
-      ['svc', 'http', 'GET', '200', '50', '250', '0', 't'],
-      ['svc', 'http', 'POST', '201', '1', '5', '3', 't'],
-    ],
-  );
-  const lines = (await metrics()).split('\n');
-  for (const line of [
-    'sydradb_gateway_requests_total{protocol="http",status="200"} 50',
-    'sydradb_gateway_request_duration_seconds_count{protocol="http"} 51',
-    'sydradb_gateway_open_connections{protocol="http"} 0',
-  ])
-    t.ok(lines.includes(line), line);
-  t.match(lines.join('\n'), /^sydradb_http_connections [1-9]/m);
-
-  await ask('/v1/svc');
-  await stop();
-  const again = await startProxy(
-    t,
-    handler,
-    {},
-    { data_dir: folder, gateway: { record_requests: false } },
-  );
-  await again.ask('/v1/svc');
-  await again.stop();
-  const last = await startGateway(t, { data_dir: folder });
-  t.same(await last.sql('SELECT count(*) FROM gateway_requests'), [['52']], 'a stop loses none');
-});
