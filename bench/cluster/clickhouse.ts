@@ -10,6 +10,7 @@ const ZOOKEEPER_JAR = '/usr/share/java/zookeeper.jar';
 
 export const CLUSTER_NAME = 'metrics';
 export const CLUSTER_PASSWORD = 'for <tests> only';
+const PASSWORD_XML = CLUSTER_PASSWORD.replace('<', '&lt;');
 
 export function isClickHouseInstalled(): boolean {
   return existsSync(SERVER) && existsSync(ZOOKEEPER_JAR);
@@ -35,7 +36,7 @@ export class ClickHouseServer {
     const { folder, dataFolder } = sandbox;
     mkdirSync(dataFolder);
     const user = tags({
-      password: CLUSTER_PASSWORD.replace('<', '&lt;'),
+      password: PASSWORD_XML,
       networks: tags({ ip: LOOPBACK }),
       profile: 'default',
       quota: 'default',
@@ -132,7 +133,7 @@ export async function startCluster(replicas: readonly number[]): Promise<LocalCl
                 replica: tags({
                   host: LOOPBACK,
                   port,
-                  password: CLUSTER_PASSWORD.replace('<', '&lt;'),
+                  password: PASSWORD_XML,
                 }),
               }),
             )

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'smol-toml';
 import { freePorts, LOOPBACK, Sandbox } from '../servers/sandbox.js';
+import { COMMAND } from '../servers/sydradb.js';
 
-const SYDRADB = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
 const FASTIFY = fileURLToPath(new URL('fastify-proxy.js', import.meta.url));
 
 export const PREFIX = '/v1/orders';
@@ -82,6 +82,6 @@ export function startSydraDb(
     };
     writeFileSync(join(sandbox.folder, 'sydradb.toml'), stringify(config));
     // Profiles go to the caller's folder, since the server's own is removed.
-    sandbox.spawn(process.execPath, [`--diagnostic-dir=${process.cwd()}`, ...nodeArgs, SYDRADB]);
+    sandbox.spawn(process.execPath, [`--diagnostic-dir=${process.cwd()}`, ...nodeArgs, COMMAND]);
   });
 }

@@ -7,7 +7,7 @@ import { DATABASE, HttpClient, loadLineProtocol } from './http-client.js';
 import { freePorts, LOOPBACK, Sandbox } from './sandbox.js';
 import { askInSql, SqlClients } from './sql-client.js';
 
-const COMMAND = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
+export const COMMAND = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
 
 export interface SydraServer extends RunningServer, SqlServer, CollectorServer {
   /** Stops the process and starts it again, on the same data. */

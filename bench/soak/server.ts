@@ -1,13 +1,11 @@
 /** A SydraDB process that is killed and started again on one data folder. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import type pg from 'pg';
 import { findLockHolder } from '../../storage/files/folder-lock.js';
 import { HttpClient } from '../servers/http-client.js';
 import { freePorts, LOOPBACK, type Sandbox } from '../servers/sandbox.js';
 import { connect } from '../servers/sql-client.js';
-
-const COMMAND = fileURLToPath(new URL('../../command/sydradb.js', import.meta.url));
+import { COMMAND } from '../servers/sydradb.js';
 
 /** Small enough for a flush every few seconds, so that kills fall within flushes and merges. */
 const MEMTABLE_BYTES = 2 * 1024 * 1024;
