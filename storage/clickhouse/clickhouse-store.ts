@@ -4,6 +4,7 @@ import type { TableDefinition } from '../../catalog/table.js';
 import { committedRows } from '../embedded/write-watchers.js';
 import { closed } from '../files/framing.js';
 import type { Log } from '../log.js';
+import { isDeletion } from '../memtable/table-memtable.js';
 import { KEEP_ALL, retentionOf, type RetentionSettings } from '../retention/policy.js';
 import type {
   CommittedRows,
@@ -21,7 +22,6 @@ import { Cluster, type ClusterOptions } from './cluster/cluster.js';
 import { Poller } from './poller.js';
 import { ClickHouseSnapshot } from './read/snapshot.js';
 import { dropPartitions, mergeParts } from './reclaim.js';
-import { isDeletion } from './transaction/commit.js';
 import { RecentCommits } from './transaction/recent-commits.js';
 import { ClickHouseTransaction, type Committer, DOWNSAMPLING } from './transaction/transaction.js';
 import { admitWrite } from './write/ingest.js';

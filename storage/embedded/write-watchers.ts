@@ -1,8 +1,7 @@
 import type { TableDefinition } from '../../catalog/table.js';
 import { rowRange } from '../../catalog/vector.js';
-import type { ResolvedRows } from '../memtable/table-memtable.js';
+import { isDeletion, type ResolvedRows } from '../memtable/table-memtable.js';
 import { BatchBuilder } from '../read/batch-builder.js';
-import { Action, ACTION_ID } from '../row-key.js';
 import type { SeriesIndex } from '../series/series-index.js';
 import type { CommittedRows } from '../store.js';
 import type { StoreState } from './store-state.js';
@@ -17,8 +16,7 @@ export function watchTable(
   return state.observe((storageId, rows) => {
     const table = state.schema.findRelation(database, name);
     if (table?.kind !== 'table' || table.storageId !== storageId) return;
-    // The rows of one operation are all deleted, or none is.
-    if (rows.fields.get(ACTION_ID)?.values[0] === Action.delete) return;
+    if (isDeletion(rows)) return;
     try {
       listener(committedRows(table, state.storage(table).series, rows));
     } catch (err) {

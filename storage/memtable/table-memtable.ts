@@ -1,5 +1,5 @@
 import { type Column, copyInto } from '../column.js';
-import { ACTION_ID } from '../row-key.js';
+import { Action, ACTION_ID } from '../row-key.js';
 import { lowerBound } from '../segment/segment-index.js';
 import type { SeriesEvent } from '../series/series-file.js';
 import type { Arena } from './arena.js';
@@ -17,6 +17,11 @@ export interface ResolvedRows {
   readonly time: Column;
   /** By column id. */
   readonly fields: ReadonlyMap<number, Column>;
+}
+
+/** The rows of one operation are all deleted, or none is. */
+export function isDeletion({ fields }: ResolvedRows): boolean {
+  return fields.get(ACTION_ID)?.values[0] === Action.delete;
 }
 
 export interface ChunkView {

@@ -1,11 +1,12 @@
 import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { TableDefinition } from '../../catalog/table.js';
-import { concurrentChange, type Schema } from '../embedded/schema.js';
+import type { Schema } from '../embedded/schema.js';
 import type { StoreState } from '../embedded/store-state.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { ResolvedRows } from '../memtable/table-memtable.js';
 import type { TimeRange } from '../store.js';
 import type { SchemaChange } from '../wal/operations.js';
+import { SchemaOverlay } from './definition-changes.js';
 import type { KeySet } from './key-set.js';
 
 export type Change =
@@ -33,7 +34,7 @@ export class ChangeList {
   sizeBytes = 0;
   private schemaChanges = 0;
   /** Both are made only when the transaction reads what it wrote, and from where they left off. */
-  private overlay: { schema: Schema; baseVersion: unknown; applied: number } | null = null;
+  private readonly overlay = new SchemaOverlay();
   private own: { memtable: Memtable; applied: number } | null = null;
 
   constructor(private readonly state: StoreState) {}
@@ -56,7 +57,7 @@ export class ChangeList {
       this.schemaChanges -= Number(change.kind === 'schema');
     }
     if (length === 0) this.state.openChanges.delete(this);
-    this.overlay = null;
+    this.overlay.reset();
     if (this.own !== null) this.state.retireMemtable(this.own.memtable);
     this.own = null;
   }
@@ -94,20 +95,7 @@ export class ChangeList {
   /** Raises `40001` if another transaction has changed what this one changes. */
   schema(): Schema {
     const base = this.state.schema;
-    if (!this.changesSchema) return base;
-    if (this.overlay?.baseVersion !== base.version) {
-      this.overlay = { schema: base.copy(), baseVersion: base.version, applied: 0 };
-    }
-    const { overlay, changes } = this;
-    for (; overlay.applied < changes.length; overlay.applied++) {
-      const change = changes[overlay.applied];
-      if (change.kind !== 'schema') continue;
-      if (change.before && overlay.schema.objectById(change.before.id) !== change.before) {
-        throw concurrentChange();
-      }
-      overlay.schema.apply(change.change);
-    }
-    return overlay.schema;
+    return this.changesSchema ? this.overlay.over(base, this.changes) : base;
   }
 
   /** The transaction's rows, numbered by their change; `null` if it has changed nothing. */

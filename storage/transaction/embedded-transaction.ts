@@ -1,5 +1,3 @@
-import { SqlState, SydraError } from '../../catalog/errors.js';
-import { limitExceeded, LIMITS } from '../../catalog/limits.js';
 import type { DatabaseDefinition, RelationDefinition } from '../../catalog/relation.js';
 import type { RoleDefinition } from '../../catalog/role.js';
 import type { TableDefinition } from '../../catalog/table.js';
@@ -17,6 +15,7 @@ import type { Operation, SchemaChange } from '../wal/operations.js';
 import { type Change, ChangeList } from './change-list.js';
 import { Claim } from './claim.js';
 import { commitRecord } from './commit-record.js';
+import { checkRoomForDatabase, checkRoomForRole, placeRelation } from './definition-changes.js';
 import type { GroupCommit } from './group-commit.js';
 import type { IngestHolds } from './ingest-holds.js';
 import { KeySet } from './key-set.js';
@@ -160,11 +159,8 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   defineRole(definition: RoleDefinition): void {
-    const before = this.definitions.objectById(definition.id);
-    // The list has PUBLIC too, which is no role of its own.
-    if (before === undefined && this.definitions.roles().length > LIMITS.roles)
-      throw limitExceeded('the number of roles', LIMITS.roles);
-    this.changeSchema({ kind: 'role', definition }, before);
+    checkRoomForRole(this.definitions, definition);
+    this.changeSchema({ kind: 'role', definition }, this.definitions.objectById(definition.id));
   }
 
   dropRole({ id }: RoleDefinition): void {
@@ -172,10 +168,7 @@ export class EmbeddedTransaction implements Transaction {
   }
 
   defineDatabase(definition: DatabaseDefinition): void {
-    const others = this.definitions.databases().filter(({ id }) => id !== definition.id);
-    if (others.length >= LIMITS.databases) {
-      throw limitExceeded('the number of databases', LIMITS.databases);
-    }
+    checkRoomForDatabase(this.definitions, definition);
     this.changeSchema({ kind: 'database', definition });
   }
 
@@ -185,13 +178,8 @@ export class EmbeddedTransaction implements Transaction {
 
   define(database: string, definition: RelationDefinition): void {
     const { definitions, state } = this;
-    const databaseId = definitions.findDatabase(database)?.id;
-    if (databaseId === undefined)
-      throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
+    const databaseId = placeRelation(definitions, database, definition);
     const before = definitions.relationById(definition.id);
-    if (before === undefined && definitions.relationCount(database) >= LIMITS.tablesPerDatabase) {
-      throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
-    }
     if (definition.kind === 'table' && state.openStorage(definition.storageId)) {
       this.privateSeries.set(definition.storageId, []);
     }

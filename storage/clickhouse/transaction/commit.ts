@@ -1,15 +1,10 @@
 import type { TableDefinition } from '../../../catalog/table.js';
 import { concurrentChange } from '../../embedded/schema.js';
-import type { ResolvedRows } from '../../memtable/table-memtable.js';
-import { Action, ACTION_ID } from '../../row-key.js';
+import { isDeletion } from '../../memtable/table-memtable.js';
 import type { ClusterState } from '../cluster-state.js';
 import type { SharedChange } from '../definitions/shared-definitions.js';
 import type { RowWriter, TableRows } from '../write/row-writer.js';
 import type { PendingChanges } from './pending-changes.js';
-
-export function isDeletion({ fields }: ResolvedRows): boolean {
-  return fields.get(ACTION_ID)?.values[0] === Action.delete;
-}
 
 /**
  * Rows of new storage go first, so that a table which is made or replaced appears whole or not at

@@ -1,7 +1,8 @@
 import { limitExceeded, LIMITS } from '../../../catalog/limits.js';
 import type { TableDefinition } from '../../../catalog/table.js';
-import { concurrentChange, type Schema } from '../../embedded/schema.js';
+import type { Schema } from '../../embedded/schema.js';
 import { type Change, sizeOf } from '../../transaction/change-list.js';
+import { SchemaOverlay } from '../../transaction/definition-changes.js';
 
 export type RowChange = Extract<Change, { kind: 'rows' }>;
 export type DefinitionChange = Extract<Change, { kind: 'schema' }>;
@@ -11,7 +12,7 @@ export class PendingChanges {
   readonly all: Change[] = [];
   definitionChanges: DefinitionChange[] = [];
   private sizeBytes = 0;
-  private overlay: { schema: Schema; baseVersion: unknown; applied: number } | undefined;
+  private readonly overlay = new SchemaOverlay();
 
   constructor(private readonly base: Schema) {}
 
@@ -20,9 +21,10 @@ export class PendingChanges {
   }
 
   add(change: Change): void {
-    if (this.sizeBytes + sizeOf(change) > LIMITS.writeBytes)
+    const sizeBytes = this.sizeBytes + sizeOf(change);
+    if (sizeBytes > LIMITS.writeBytes)
       throw limitExceeded("the size in bytes of one transaction's changes", LIMITS.writeBytes);
-    this.sizeBytes += sizeOf(change);
+    this.sizeBytes = sizeBytes;
     this.all.push(change);
     if (change.kind === 'schema') this.definitionChanges.push(change);
   }
@@ -31,7 +33,7 @@ export class PendingChanges {
     if (length >= this.all.length) return;
     for (const change of this.all.splice(length)) this.sizeBytes -= sizeOf(change);
     this.definitionChanges = this.all.filter((change) => change.kind === 'schema');
-    this.overlay = undefined;
+    this.overlay.reset();
   }
 
   /** Whether no other transaction can know of the table's rows. */
@@ -49,16 +51,7 @@ export class PendingChanges {
   /** Raises `40001` if another transaction has changed what this one changes. */
   schema(): Schema {
     const { base, definitionChanges } = this;
-    if (definitionChanges.length === 0) return base;
-    if (this.overlay?.baseVersion !== base.version)
-      this.overlay = { schema: base.copy(), baseVersion: base.version, applied: 0 };
-    const { overlay } = this;
-    for (; overlay.applied < definitionChanges.length; overlay.applied++) {
-      const { change, before } = definitionChanges[overlay.applied];
-      if (before && overlay.schema.objectById(before.id) !== before) throw concurrentChange();
-      overlay.schema.apply(change);
-    }
-    return overlay.schema;
+    return definitionChanges.length === 0 ? base : this.overlay.over(base, definitionChanges);
   }
 
   /** Whether all that it does to definitions has been done, just so, by another. */

@@ -1,5 +1,4 @@
 import { SqlState, SydraError, unlessInvalid, unsupported } from '../../../catalog/errors.js';
-import { limitExceeded, LIMITS } from '../../../catalog/limits.js';
 import type { DatabaseDefinition, RelationDefinition } from '../../../catalog/relation.js';
 import type { RoleDefinition } from '../../../catalog/role.js';
 import type { TableDefinition } from '../../../catalog/table.js';
@@ -9,6 +8,11 @@ import type { ResolvedRows } from '../../memtable/table-memtable.js';
 import { Action } from '../../row-key.js';
 import type { Isolation, Snapshot, Transaction } from '../../store.js';
 import type { Change } from '../../transaction/change-list.js';
+import {
+  checkRoomForDatabase,
+  checkRoomForRole,
+  placeRelation,
+} from '../../transaction/definition-changes.js';
 import { KeySet } from '../../transaction/key-set.js';
 import { RowPlacer } from '../../transaction/place-rows.js';
 import { locatedRows } from '../../transaction/row-changes.js';
@@ -126,10 +130,8 @@ export class ClickHouseTransaction implements Transaction {
   }
 
   defineRole(definition: RoleDefinition): void {
-    const before = this.definitions.objectById(definition.id);
-    if (!before && this.definitions.roles().length > LIMITS.roles)
-      throw limitExceeded('the number of roles', LIMITS.roles);
-    this.change({ kind: 'role', definition }, before);
+    checkRoomForRole(this.definitions, definition);
+    this.change({ kind: 'role', definition }, this.definitions.objectById(definition.id));
   }
 
   dropRole({ id }: RoleDefinition): void {
@@ -137,8 +139,7 @@ export class ClickHouseTransaction implements Transaction {
   }
 
   defineDatabase(definition: DatabaseDefinition): void {
-    const count = this.definitions.databases().filter(({ id }) => id !== definition.id).length;
-    if (count >= LIMITS.databases) throw limitExceeded('the number of databases', LIMITS.databases);
+    checkRoomForDatabase(this.definitions, definition);
     this.change({ kind: 'database', definition });
   }
 
@@ -153,11 +154,7 @@ export class ClickHouseTransaction implements Transaction {
     if (definition.kind === 'table' && definition.view?.refresh === 'incremental')
       throw unsupported(INCREMENTAL_VIEWS);
     const before = definitions.relationById(definition.id);
-    const databaseId = definitions.findDatabase(database)?.id;
-    if (databaseId === undefined)
-      throw new SydraError(SqlState.invalidCatalogName, `database "${database}" does not exist`);
-    if (!before && definitions.relationCount(database) >= LIMITS.tablesPerDatabase)
-      throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
+    const databaseId = placeRelation(definitions, database, definition);
     this.change({ kind: 'relation', databaseId, definition }, before);
   }
 

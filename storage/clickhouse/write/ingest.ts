@@ -1,10 +1,6 @@
-import { SqlState, SydraError } from '../../../catalog/errors.js';
-import { limitExceeded, LIMITS } from '../../../catalog/limits.js';
-import { IDS_PER_RELATION } from '../../../catalog/relation.js';
-import { findIngestColumn, newIngestTable, type TableDefinition } from '../../../catalog/table.js';
+import { findIngestColumn, type TableDefinition } from '../../../catalog/table.js';
 import type { Column } from '../../column.js';
-import { widen } from '../../embedded/plan-write.js';
-import { SeriesIndex } from '../../series/series-index.js';
+import { planTables, type TablesPlan } from '../../embedded/plan-tables.js';
 import type { TableWrite, Write } from '../../store.js';
 import type { ClusterState } from '../cluster-state.js';
 import type { SharedChange } from '../definitions/shared-definitions.js';
@@ -16,54 +12,31 @@ export async function admitWrite(state: ClusterState, write: Write): Promise<Tab
   state.cluster.requireAllShards();
   // Or rows could be acknowledged into a table that another server has already truncated.
   await log.refresh();
-  let plan = planTables(state, write);
+  let plan = planChanges(state, write);
   while (plan.changes.length > 0) {
-    await log.append(() => planTables(state, write).changes);
-    plan = planTables(state, write);
+    await log.append(() => planChanges(state, write).changes);
+    plan = planChanges(state, write);
   }
   return write.tables.flatMap((rows, i) =>
-    rows.rowCount > 0 ? resolveRows(state, plan.tables[i], rows) : [],
+    rows.rowCount > 0 ? resolveRows(state, plan.tables[i].definition, rows) : [],
   );
 }
 
-function planTables(
+function planChanges(
   state: ClusterState,
   write: Write,
-): { changes: SharedChange[]; tables: TableDefinition[] } {
+): { changes: SharedChange[]; tables: TablesPlan['tables'] } {
   const { schema, ids } = state.definitions;
-  const changes: SharedChange[] = [];
-  let nextId = ids.unleased;
-  let databaseId = schema.findDatabase(write.database)?.id;
-  if (databaseId === undefined) {
-    if (schema.databases().length >= LIMITS.databases)
-      throw limitExceeded('the number of databases', LIMITS.databases);
-    changes.push({
-      kind: 'database',
-      definition: { id: (databaseId = nextId++), name: write.database },
-    });
-  }
-  let room = LIMITS.tablesPerDatabase - schema.relationCount(write.database);
-  const tables = write.tables.map((rows) => {
-    const known = schema.findRelation(write.database, rows.table);
-    if (known?.kind === 'view' || (known?.revision ?? 0) !== (rows.revision ?? 0))
-      throw new SydraError(
-        SqlState.datatypeMismatch,
-        `"${rows.table}" changed while it was being written to`,
-      );
-    if (known === undefined && --room < 0)
-      throw limitExceeded('the number of tables', LIMITS.tablesPerDatabase);
-    const definition = known
-      ? widen(known, state.directory(known).index, rows)
-      : widen(
-          newIngestTable((nextId += IDS_PER_RELATION) - IDS_PER_RELATION, rows.table),
-          new SeriesIndex(),
-          rows,
-        );
-    if (definition !== known) changes.push({ kind: 'relation', databaseId, definition });
-    return definition;
-  });
-  if (nextId !== ids.unleased) changes.push({ kind: 'ids', nextId });
-  return { changes, tables };
+  const { changes, nextId, tables } = planTables(
+    schema,
+    ids.unleased,
+    write,
+    (table) => state.directory(table).index,
+  );
+  return {
+    changes: nextId === ids.unleased ? changes : [...changes, { kind: 'ids', nextId }],
+    tables,
+  };
 }
 
 function resolveRows(state: ClusterState, table: TableDefinition, write: TableWrite): TableRows {
