@@ -8,6 +8,7 @@ import {
   INT4,
   INT8,
   INTERVAL,
+  isInteger,
   NUMERIC,
   TEXT,
   TIME,
@@ -27,7 +28,6 @@ const BINARY_PRECISIONS = new Map<SqlType, number>([
   [FLOAT8, 53],
 ]);
 const CHARACTER_TYPES: readonly SqlType[] = [TEXT, VARCHAR, BPCHAR];
-const INTEGER_TYPES: readonly SqlType[] = [INT2, INT4, INT8];
 const TYPES_WITH_SECONDS: readonly SqlType[] = [TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL];
 const MAX_UTF8_BYTES = 4;
 const MAX_TEXT_BYTES = 2 ** 30;
@@ -59,7 +59,7 @@ export const numericRadix: Measure = (type) =>
   type === NUMERIC ? 10 : BINARY_PRECISIONS.has(type) ? 2 : null;
 
 export const numericScale: Measure = (type, modifier) =>
-  type === NUMERIC ? declared(type, modifier, 1) : INTEGER_TYPES.includes(type) ? 0 : null;
+  type === NUMERIC ? declared(type, modifier, 1) : isInteger(type) ? 0 : null;
 
 export const datetimePrecision: Measure = (type, modifier) => {
   if (TYPES_WITH_SECONDS.includes(type)) return declared(type, modifier) ?? DEFAULT_SECOND_DIGITS;

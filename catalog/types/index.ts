@@ -20,10 +20,51 @@ import { INT2VECTOR, OIDVECTOR } from './vectors.js';
 
 export * from './object-ids.js';
 export * from './pseudo.js';
-export { BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC, TEXT, VARCHAR, BPCHAR, NAME, UNKNOWN };
-export { DATE, TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL, BYTEA, UUID, INET, JSON_TYPE, JSONB };
-export { CHAR, XID, CID, TID, PG_LSN, ACLITEM, PG_NODE_TREE, INT2VECTOR, OIDVECTOR };
-export { RECORD, arrayOf };
+export {
+  ACLITEM,
+  arrayOf,
+  BOOL,
+  BPCHAR,
+  BYTEA,
+  CHAR,
+  CID,
+  DATE,
+  FLOAT4,
+  FLOAT8,
+  INET,
+  INT2,
+  INT2VECTOR,
+  INT4,
+  INT8,
+  INTERVAL,
+  JSON_TYPE,
+  JSONB,
+  NAME,
+  NUMERIC,
+  OIDVECTOR,
+  PG_LSN,
+  PG_NODE_TREE,
+  RECORD,
+  TEXT,
+  TID,
+  TIME,
+  TIMESTAMP,
+  TIMESTAMPTZ,
+  UNKNOWN,
+  UUID,
+  VARCHAR,
+  XID,
+};
+
+const INTEGER_TYPES: readonly SqlType[] = [INT2, INT4, INT8];
+
+export function isInteger(type: SqlType): boolean {
+  return INTEGER_TYPES.includes(type);
+}
+
+export function isTimestamp(type: SqlType): boolean {
+  return type === TIMESTAMPTZ || type === TIMESTAMP;
+}
 
 const ELEMENT_TYPES: readonly SqlType[] = [
   ...[BOOL, INT2, INT4, INT8, FLOAT4, FLOAT8, NUMERIC],

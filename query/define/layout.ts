@@ -8,10 +8,9 @@ import {
 } from '../../catalog/table.js';
 import { US_PER_SECOND } from '../../catalog/time/timestamp.js';
 import { DATE } from '../../catalog/types/datetime.js';
-import { INT2, INT4, INT8 } from '../../catalog/types/integers.js';
+import { isInteger, isTimestamp } from '../../catalog/types/index.js';
 import { invalidParameter } from '../../catalog/types/value-errors.js';
 import { columnNamed } from '../validate/modifications.js';
-import { isTimestamp } from '../validate/series.js';
 import { requireBaseTable } from '../validate/tables.js';
 import { recheckRows } from './constrain-rows.js';
 import { type Definer, saveTable } from './definer.js';
@@ -39,7 +38,7 @@ export function withTimeColumn(
     );
   }
   const becomesTime = isTimestamp(type);
-  if (!becomesTime && ![DATE, INT2, INT4, INT8].some((each) => each === type))
+  if (!becomesTime && type !== DATE && !isInteger(type))
     throw invalidParameter(
       `column "${name}" is of type ${type.displayName}, which can't hold a time`,
     );

@@ -11,7 +11,7 @@ import {
 } from '../../catalog/table.js';
 import { BOOL } from '../../catalog/types/bool.js';
 import { FLOAT8 } from '../../catalog/types/floats.js';
-import { INT2, INT4, INT8 } from '../../catalog/types/integers.js';
+import { isInteger } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { TEXT } from '../../catalog/types/text.js';
 import type { Bound } from '../plan/bound.js';
@@ -127,7 +127,6 @@ export function validateInsertPoints(
 
 /** SQL would round a fraction into an integer column, and ingest does not. */
 function unrounded(value: Bound, column: ColumnDefinition): Bound {
-  const isInteger = (type: SqlType): boolean => [INT2, INT4, INT8].some((each) => each === type);
   const type = columnType(column);
   if (!isInteger(type) || value.type.category !== 'N' || isInteger(value.type)) return value;
   const message = `column "${column.name}" is of type ${type.displayName}, but the value is not an integer`;

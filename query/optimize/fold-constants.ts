@@ -1,6 +1,5 @@
 import { Decimal } from '../../catalog/types/decimal.js';
-import { BOOL, INT2, INT4, INT8, NUMERIC } from '../../catalog/types/index.js';
-import type { SqlType } from '../../catalog/types/sql-type.js';
+import { BOOL, INT8, isInteger, NUMERIC } from '../../catalog/types/index.js';
 import { CAST } from '../functions/forms.js';
 import type { CallContext } from '../functions/scalar-function.js';
 import { type Bound, type BoundOf, callOf, constant, isCallTo, logic } from '../plan/bound.js';
@@ -79,8 +78,6 @@ function foldCase(expression: Bound, fold: (node: Bound) => Bound): Bound {
   return args.length === 0 ? fold(otherwise) : { ...expression, args: [...args, fold(otherwise)] };
 }
 
-const INTEGERS: readonly SqlType[] = [INT2, INT4, INT8];
-
 /** How to round a bound so that integers compare with it as they did before. */
 const ROUNDINGS = new Map<string, 'down' | 'up'>([
   ['>', 'down'],
@@ -94,7 +91,7 @@ function compareAsIntegers({ callee, args: [left, right] }: BoundOf<'call'>): Bo
   const rounding = ROUNDINGS.get(callee.name);
   if (rounding === undefined || left.type !== NUMERIC || !isCallTo(CAST, left)) return undefined;
   const [integer] = left.args;
-  if (!INTEGERS.includes(integer.type) || right.kind !== 'constant') return undefined;
+  if (!isInteger(integer.type) || right.kind !== 'constant') return undefined;
   if (!(right.value instanceof Decimal)) return undefined;
   const bound = right.value.round(0, rounding).toNumber();
   if (!Number.isSafeInteger(bound)) return undefined;

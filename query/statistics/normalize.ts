@@ -1,9 +1,8 @@
 import { seriesId } from '../../catalog/metric.js';
+import type { Language } from '../functions/registry.js';
 import { forEachToken } from '../sql/tokens.js';
 import { tokenize } from '../sydraql/lexer.js';
 import { STATISTICS_LIMITS } from './limits.js';
-
-export type Language = 'sql' | 'sydraql';
 
 /** What the statements that differ only in their constants have in common. */
 export interface Fingerprint {

@@ -5,9 +5,10 @@ import {
   type TimedStage,
 } from '../../catalog/system/statement-figures.js';
 import type { Stage } from '../execute/profile.js';
+import type { Language } from '../functions/registry.js';
 import type { SessionOptions } from '../session/session.js';
 import { STATISTICS_LIMITS } from './limits.js';
-import { type Fingerprint, fingerprintOf, type Language } from './normalize.js';
+import { type Fingerprint, fingerprintOf } from './normalize.js';
 import { TimeSummary } from './time-summary.js';
 
 const RECENT_TEXTS = 256;

@@ -1,8 +1,9 @@
+import type { Language } from '../functions/registry.js';
 import { parseSql, type Translation } from '../sql/parse.js';
 import { forEachToken } from '../sql/tokens.js';
 import { parseSydraql } from '../sydraql/parse.js';
 import type { SydraqlStatement } from '../tree/statement.js';
-import type { Fingerprint, Language } from './normalize.js';
+import type { Fingerprint } from './normalize.js';
 import type { Profiler } from './profiler.js';
 
 /** One statement as a client wrote it. It stays with the tree or plan that was made from it. */

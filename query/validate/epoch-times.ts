@@ -1,9 +1,9 @@
 import type { ColumnDefinition } from '../../catalog/table.js';
+import { isTimestamp } from '../../catalog/types/index.js';
 import { NUMERIC } from '../../catalog/types/numeric.js';
 import { FROM_EPOCH } from '../functions/series/epoch.js';
 import { type Bound, callOf } from '../plan/bound.js';
 import { coerce } from './coercion.js';
-import { isTimestamp } from './series.js';
 import { Validation } from './validation.js';
 
 type Traits = Partial<Pick<ColumnDefinition, 'takesEpochMs' | 'role'>>;

@@ -1,8 +1,7 @@
 // Finds the time and the tags along which a function such as `rate` or `lag` runs.
 import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
 import type { ColumnRole } from '../../catalog/table.js';
-import { TIMESTAMP, TIMESTAMPTZ } from '../../catalog/types/datetime.js';
-import type { SqlType } from '../../catalog/types/sql-type.js';
+import { isTimestamp } from '../../catalog/types/index.js';
 import { type Bound, type BoundColumn, sameExpression, slotsOf, uses } from '../plan/bound.js';
 import type { Assignment } from '../plan/plan.js';
 import type { Series } from '../plan/series-steps.js';
@@ -39,10 +38,6 @@ export function seriesOfGroups(
   if (time === undefined) return undefined;
   const tags = keys.filter((key) => key !== time && !fromTime.includes(key));
   return { time: time.column, tags: tags.map(({ column }) => column) };
-}
-
-export function isTimestamp(type: SqlType): boolean {
-  return type === TIMESTAMPTZ || type === TIMESTAMP;
 }
 
 export function noSeries(name: string, span: Span | undefined): SydraError {

@@ -1,4 +1,5 @@
 import { type Span, SqlState, SydraError } from '../../catalog/errors.js';
+import { isTimestamp } from '../../catalog/types/index.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { type Bound, sameExpression, sameList, slotsOf, uses } from '../plan/bound.js';
 import type { ValidSelect } from '../plan/plan-select.js';
@@ -10,7 +11,6 @@ import type { Select } from '../tree/query.js';
 import { requireComparable, resolveUnknown } from './coercion.js';
 import type { ExpressionBinder } from './expressions.js';
 import { bindFrame, sameFrame, windowingError } from './frames.js';
-import { isTimestamp } from './series.js';
 
 type PlainCall = Pick<WindowCall, 'callee' | 'args' | 'filter'>;
 

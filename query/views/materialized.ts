@@ -8,6 +8,7 @@ import {
   withColumn,
 } from '../../catalog/table.js';
 import { US_PER_SECOND } from '../../catalog/time/timestamp.js';
+import { isTimestamp } from '../../catalog/types/index.js';
 import { invalidParameter } from '../../catalog/types/value-errors.js';
 import { checkViewReads } from '../access/guards.js';
 import { compilePlan } from '../compile.js';
@@ -24,7 +25,6 @@ import { newLocator } from '../validate/modifications.js';
 import { validateQuery } from '../validate/query.js';
 import { requireUserRelation } from '../validate/relation-names.js';
 import { bindRowRules } from '../validate/row-rules.js';
-import { isTimestamp } from '../validate/series.js';
 import { requireTable, scanOf, viewQuery } from '../validate/tables.js';
 import { incrementalParts, startIncremental } from './incremental.js';
 import { advanced, sourceOf } from './progress.js';

@@ -8,6 +8,7 @@ import { DISK } from '../../storage/files/disk.js';
 import { FolderLock } from '../../storage/files/folder-lock.js';
 import { Layout } from '../../storage/files/layout.js';
 import type { BackupSummary } from '../../storage/store.js';
+import { usesCluster } from '../cluster.js';
 import type { Config } from '../config/schema.js';
 
 export async function snapshot(config: Config, folder: string): Promise<void> {
@@ -50,8 +51,8 @@ export async function repair(config: Config): Promise<void> {
   if (done.length === 0) console.log(`${layout.root} has no damage`);
 }
 
-function dataFolder({ data_dir: folder, clickhouse }: Config): string {
-  if (clickhouse.url === undefined && clickhouse.urls.length === 0) return resolve(folder);
+function dataFolder(config: Config): string {
+  if (!usesCluster(config)) return resolve(config.data_dir);
   throw new Error("the data is in ClickHouse; back it up and check it with ClickHouse's own tools");
 }
 

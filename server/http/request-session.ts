@@ -50,12 +50,3 @@ export function countAsQuery({ usage }: Engine, reply: FastifyReply): void {
     usage.queries.http.add(performance.now() - startedMs, reply.statusCode >= 400),
   );
 }
-
-/** Aborted when the answer is complete, or its client has left. */
-export function replySignal(reply: FastifyReply): AbortSignal {
-  const gone = new AbortController();
-  whenClosed(reply, () =>
-    gone.abort(new SydraError(SqlState.queryCanceled, 'the client has gone')),
-  );
-  return gone.signal;
-}

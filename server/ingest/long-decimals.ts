@@ -2,7 +2,9 @@
 const SPLITTER = 2 ** 27 + 1;
 /** The last power of ten that a double holds exactly. */
 const MAX_PLACES = 22;
-const POWERS_OF_TEN = Float64Array.from({ length: MAX_PLACES + 1 }, (_, n) => Number(`1e${n}`));
+export const POWERS_OF_TEN = Float64Array.from({ length: MAX_PLACES + 1 }, (_, n) =>
+  Number(`1e${n}`),
+);
 /** Far more than the error of the correction below, relative to it and to the last place. */
 const MARGIN = 2 ** -30;
 

@@ -1,12 +1,11 @@
 import { FIELD_TYPES } from '../../catalog/table.js';
 import type { SqlType } from '../../catalog/types/sql-type.js';
 import { DOT, MINUS } from './ascii.js';
-import { nearestDouble } from './long-decimals.js';
+import { nearestDouble, POWERS_OF_TEN } from './long-decimals.js';
 import type { PointField } from './point.js';
 
 /** A decimal of this many digits and its power of ten are both exact, so dividing rounds right. */
 const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, n) => Number(`1e${n}`));
 
 const { integer: INTEGER_TYPE, float: FLOAT_TYPE } = FIELD_TYPES;
 

@@ -6,6 +6,7 @@ import {
   type JSONRPCRequest,
 } from '@modelcontextprotocol/sdk/types.js';
 import { messageOf } from '../../catalog/errors.js';
+import { Serial } from '../../storage/embedded/serial.js';
 import { existingDataFolder, findServer, type ServerClient } from '../cli/server-client.js';
 import { withDatabase } from '../cli/with-database.js';
 import type { Config } from '../config/schema.js';
@@ -20,7 +21,7 @@ export async function serveStdio(config: Config, user: string | undefined): Prom
   if (user !== undefined)
     headers.authorization = `Basic ${Buffer.from(`${user}:${process.env.PGPASSWORD ?? ''}`).toString('base64')}`;
 
-  let folderTurn: Promise<unknown> = Promise.resolve();
+  const folderTurns = new Serial();
   const forward = async (request: JSONRPCRequest): Promise<JSONRPCMessage> => {
     const post = (client: ServerClient): Promise<JSONRPCMessage> =>
       client.json({ method: 'POST', path: '/mcp', headers, body: JSON.stringify(request) });
@@ -28,9 +29,7 @@ export async function serveStdio(config: Config, user: string | undefined): Prom
     if (server !== undefined) return post(server);
     if (user !== undefined)
       throw new Error('--user needs a running server, and none holds the data folder');
-    const answer = folderTurn.then(() => withDatabase(config, 'existing', post));
-    folderTurn = answer.catch(() => undefined);
-    return answer;
+    return folderTurns.run(() => withDatabase(config, 'existing', post));
   };
 
   const transport = new StdioServerTransport();

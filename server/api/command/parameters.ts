@@ -1,9 +1,9 @@
 import { SqlState, SydraError } from '../../../catalog/errors.js';
+import { isTimestamp } from '../../../catalog/types/index.js';
 import type { SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { checked } from '../../http/parameters.js';
 import { type Json, jsonText, RawJson } from '../json/json-text.js';
 import { type Clock, TIME } from '../json/times.js';
-import { isTimestamp } from '../json/values.js';
 
 /** For `$1`, `$2` and so on, or by name for `:name`. */
 export type Parameters = readonly Json[] | Readonly<Record<string, Json>>;

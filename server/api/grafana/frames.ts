@@ -1,13 +1,22 @@
 import { z } from 'zod';
 import { limitExceeded } from '../../../catalog/limits.js';
 import type { Pacer } from '../../../catalog/pacer.js';
-import { BOOL, FLOAT4, FLOAT8, INT2, INT4, INT8, NUMERIC } from '../../../catalog/types/index.js';
+import {
+  BOOL,
+  FLOAT4,
+  FLOAT8,
+  INT2,
+  INT4,
+  INT8,
+  isTimestamp,
+  NUMERIC,
+} from '../../../catalog/types/index.js';
 import type { SqlType, Value } from '../../../catalog/types/sql-type.js';
 import { valueAt } from '../../../catalog/vector.js';
 import type { Rows } from '../../../query/engine.js';
 import type { MemoryShare } from '../../../query/execute/run.js';
 import { batchesOf, type Runner } from '../command/run-sql.js';
-import { isTimestamp, valueEncoder } from '../json/values.js';
+import { valueEncoder } from '../json/values.js';
 import { API_LIMITS } from '../limits.js';
 
 export const DATA_TYPE = z.enum(['DOUBLE', 'LONG', 'STRING', 'BOOLEAN']);

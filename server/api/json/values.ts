@@ -1,5 +1,5 @@
 import type { TableDefinition } from '../../../catalog/table.js';
-import { TIMESTAMP, TIMESTAMPTZ } from '../../../catalog/types/index.js';
+import { isTimestamp } from '../../../catalog/types/index.js';
 import type { Int64, SqlType, Value, ValueContext } from '../../../catalog/types/sql-type.js';
 import { type Batch, valueAt } from '../../../catalog/vector.js';
 import type { ResultColumn } from '../../../query/engine.js';
@@ -11,10 +11,6 @@ export type RowEncoder = (batch: Batch, row: number) => string;
 
 /** Text is handed on in pieces of about this length, between which other work can run. */
 const PIECE_LENGTH = 32 * 1024;
-
-export function isTimestamp(type: SqlType): boolean {
-  return type === TIMESTAMPTZ || type === TIMESTAMP;
-}
 
 /** Writes values as `to_json` does, but for times, which are numbers. */
 export function valueEncoder(

@@ -5,7 +5,8 @@ import type { TableDefinition } from '../../../catalog/table.js';
 import type { Session } from '../../../query/session/session.js';
 import { HttpError, toHttpError, toStatementError } from '../../http/http-error.js';
 import { readQuery } from '../../http/parameters.js';
-import { newSession, replySignal } from '../../http/request-session.js';
+import { RequestClient } from '../../http/request-client.js';
+import { newSession } from '../../http/request-session.js';
 import type { Services } from '../../http/services.js';
 import { SseHub } from '../../http/sse.js';
 import { LANGUAGE } from '../command/run-command.js';
@@ -35,7 +36,7 @@ export function addTailRoute(app: FastifyInstance, { engine, stopping, log }: Se
     const session = newSession(engine, request.identity, { database: query.db });
     try {
       const table = findTable(session, query.table);
-      const pacer = new Pacer(replySignal(reply));
+      const pacer = new Pacer(new RequestClient(reply).signal);
       const filter =
         query.where === undefined
           ? undefined

@@ -8,6 +8,7 @@ import type { Engine } from '../../../query/engine.js';
 import { Session } from '../../../query/session/session.js';
 import { Settings } from '../../../query/session/settings.js';
 import { parseSql } from '../../../query/sql/parse.js';
+import { Serial } from '../../../storage/embedded/serial.js';
 import { HttpError } from '../../http/http-error.js';
 import { toUtf8 } from '../../text-encoding.js';
 
@@ -26,7 +27,7 @@ const MAX_ATTEMPTS = 3;
 /** Keeps webhooks' payloads, in tables that it makes when they are first needed. */
 export class PayloadTables {
   /** Two first payloads must not both make the table. */
-  private creating: Promise<unknown> = Promise.resolve();
+  private readonly creating = new Serial();
 
   constructor(private readonly engine: Engine) {}
 
@@ -34,9 +35,7 @@ export class PayloadTables {
   async store({ database, table, name, body }: Payload): Promise<void> {
     const payload = toPayload(body);
     if (this.engine.store.definitions.findRelation(database, table) === undefined) {
-      const created = this.creating.then(() => this.createBesideOthers(database, table));
-      this.creating = created.catch(() => undefined);
-      await created;
+      await this.creating.run(() => this.createBesideOthers(database, table));
     }
     const insert = `INSERT INTO ${quoted(table)} (time, name, payload) VALUES (now(), $1::text, $2::jsonb)`;
     await this.run(database, insert, [name, payload]);

@@ -9,7 +9,7 @@ import type { ClusterState } from '../cluster-state.js';
 import { fieldColumn, fieldName, rowsTable, SERIES_TABLE } from '../cluster/layout.js';
 import type { Shard } from '../cluster/shard.js';
 import type { SeriesDirectory } from '../series-directory.js';
-import { isTimestamp, restoreTimestamps } from '../wire/timestamps.js';
+import { holdsTimestamps, restoreTimestamps } from '../wire/timestamps.js';
 import { fanOut } from './fan-out.js';
 import { OwnWrites } from './own-writes.js';
 import { RowMerger, type Writes } from './row-merger.js';
@@ -168,7 +168,7 @@ export class Scan {
 
   private async *stored(shard: Shard, sql: string): AsyncGenerator<Writes> {
     const { table, counters } = this.request;
-    const timestamps = new Set(table.columns.filter(isTimestamp).map(({ id }) => id));
+    const timestamps = new Set(table.columns.filter(holdsTimestamps).map(({ id }) => id));
     for await (const { rowCount, columns } of shard.select(
       [SERIES_TABLE, rowsTable(table)],
       sql,
@@ -248,7 +248,7 @@ export class Scan {
   /** It is written so that NaN passes, and the bounds are widened by more than any rounding. */
   private rangeTest({ columnId, min, max }: FieldBounds): string | undefined {
     const column = this.request.table.columns.find(({ id }) => id === columnId);
-    if (column === undefined || isTimestamp(column) || fieldColumn(column).type === 'String')
+    if (column === undefined || holdsTimestamps(column) || fieldColumn(column).type === 'String')
       return undefined;
     const slack = (bound: number): number => Math.abs(bound) * 1e-9 + 1e-30;
     const value = `toFloat64(${fieldName(columnId)})`;

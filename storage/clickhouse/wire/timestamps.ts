@@ -1,14 +1,15 @@
 // A timestamp field as an Int64. PostgreSQL's last 30 years lie past 2^63 and wrap round; they and
 // the two infinities land far below its first year.
 import { type ColumnDefinition, columnType } from '../../../catalog/table.js';
+import { isTimestamp } from '../../../catalog/types/index.js';
 import type { Column } from '../../column.js';
 
 const BELOW_ALL = -(2 ** 61);
 const MINUS_INFINITY = -(2 ** 62);
 const INFINITY = -1.5 * 2 ** 62;
 
-export function isTimestamp(column: ColumnDefinition): boolean {
-  return columnType(column).name.startsWith('timestamp');
+export function holdsTimestamps(column: ColumnDefinition): boolean {
+  return isTimestamp(columnType(column));
 }
 
 export function withoutInfinities(column: Column): Column {

@@ -6,7 +6,7 @@ import type { ClusterState } from '../cluster-state.js';
 import { fieldColumn, KEY_COLUMNS, rowsTable, SERIES_TABLE } from '../cluster/layout.js';
 import type { SeriesDirectory } from '../series-directory.js';
 import { encodeBlock, WORD } from '../wire/native-writer.js';
-import { isTimestamp, withoutInfinities } from '../wire/timestamps.js';
+import { holdsTimestamps, withoutInfinities } from '../wire/timestamps.js';
 
 /** A version is the writer's clock in microseconds times this, plus a count within the write. */
 const VERSIONS_PER_US = 1024;
@@ -43,7 +43,7 @@ export class RowWriter {
       if (column === undefined) return [];
       return {
         shape: fieldColumn(definition),
-        column: isTimestamp(definition) ? withoutInfinities(column) : column,
+        column: holdsTimestamps(definition) ? withoutInfinities(column) : column,
       };
     });
     const shapes = [...KEY_COLUMNS, ...fields.map(({ shape }) => shape)];
